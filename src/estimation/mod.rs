@@ -15,9 +15,15 @@ mod swap_repair;
 mod synthetic;
 
 use std::fmt;
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::storage::{self, Stored};
 
 pub use crate::numerics::least_squares::{BoundSide, BoundTouched, FitReport, StopReason};
-pub use autocorrelation::{Autocorrelation, ExponentialDecay, ExponentialFit, RoughDecay, RoughFit};
+pub use autocorrelation::{
+    Autocorrelation, ExponentialDecay, ExponentialFit, RoughDecay, RoughFit,
+};
 pub use curve_from_swaps::CurveFit;
 pub use date::Date;
 pub use fukasawa::Fukasawa;
@@ -37,4 +43,9 @@ fn write_tally(f: &mut fmt::Formatter<'_>, kept: &str, left_out: &[(usize, &str)
         separator = ", ";
     }
     Ok(())
+}
+
+/// Reads a stored value and checks it. Either kind of error names the file.
+fn load_checked<S: Stored, T>(path: &Path, check: impl FnOnce(S) -> Result<T>) -> Result<T> {
+    check(storage::load(path)?).map_err(|error| Error::data(path.display(), error.to_string()))
 }
