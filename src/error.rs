@@ -178,6 +178,14 @@ pub(crate) mod check {
         Err(Error::input(format!("{a} has {m} values but {b} has {n}")))
     }
 
+    pub fn same_strikes(first: &[f64], second: &[f64]) -> Result<()> {
+        if first == second {
+            Ok(())
+        } else {
+            Err(Error::input("the smiles have different strikes"))
+        }
+    }
+
     /// Guards an answer against overflow on its way out.
     pub fn answer(method: &'static str, value: f64) -> Result<f64> {
         if value.is_finite() {

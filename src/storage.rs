@@ -78,7 +78,9 @@ pub(crate) fn load<T: Stored>(path: &Path) -> Result<T> {
     }
     if header.version != T::VERSION {
         let (found, known) = (header.version, T::VERSION);
-        return Err(refuse(format!("has format version {found}; this release reads version {known}")));
+        return Err(refuse(format!(
+            "has format version {found}; this release reads version {known}"
+        )));
     }
     serde_json::from_slice(json).map_err(malformed)
 }

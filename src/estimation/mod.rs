@@ -10,6 +10,8 @@ mod leverage_fit;
 mod quotes;
 mod series;
 mod smile_swaps;
+mod surface_errors;
+mod surface_fit;
 mod swap_curve;
 mod swap_repair;
 mod synthetic;
@@ -31,6 +33,8 @@ pub use leverage_fit::{LeverageFit, LeverageParameters};
 pub use quotes::{Quote, QuoteReport, QuoteSlice, Quotes};
 pub use series::{Series, SeriesReport};
 pub use smile_swaps::{SmileSwaps, swaps_from_smile};
+pub use surface_errors::{ExpiryErrors, SurfaceErrors};
+pub use surface_fit::{Calibration, ModelParameter, SurfaceFit, Weights};
 pub use swap_curve::{BidMidAsk, SkippedExpiry, SwapCurve, SwapRow};
 pub use swap_repair::Repair;
 

@@ -19,10 +19,12 @@ mod output;
 mod panel;
 mod points;
 mod record;
+mod results;
 mod style;
 mod table;
 mod table_output;
 mod text;
+mod trees;
 
 pub use builder::Figure;
 pub use cell::Cell;

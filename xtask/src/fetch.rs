@@ -56,6 +56,8 @@ fn download_missing(manifest: &Manifest, folder: &Path, out: &mut dyn Write) -> 
         "the address {base:?} does not start with https:// or http://"
     );
     let wanted = clear_wrong_files(manifest, folder, out)?;
+    // This fails only if a provider is already in place, which then serves.
+    let _ = rustls::crypto::ring::default_provider().install_default();
     let agent = Config::builder()
         .timeout_resolve(Some(CONNECT_TIMEOUT))
         .timeout_connect(Some(CONNECT_TIMEOUT))
