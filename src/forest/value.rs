@@ -115,8 +115,8 @@ impl Forest {
     pub fn value(
         &self,
         model: &AffineModel,
-        argument: ForestArgument,
         expiry: f64,
+        argument: ForestArgument,
     ) -> Result<Complex64> {
         let factors = self.expansion.factors(argument)?;
         integrate_density(model, expiry, |kernel| {
@@ -147,11 +147,11 @@ impl AffineModel {
     /// use affine_vol::prelude::*;
     ///
     /// let (model, a) = (Heston::BCC.to_affine()?, Complex64::new(1.0, 0.0));
-    /// let error = model.forest_cgf(a, 1.0, 12)? - model.log_characteristic(a, 1.0)?;
+    /// let error = model.forest_cgf(1.0, a, 12)? - model.log_characteristic(1.0, a)?;
     /// assert!(error.norm() < 1e-8);
     /// # Ok::<(), Error>(())
     /// ```
-    pub fn forest_cgf(&self, a: Complex64, expiry: f64, order: usize) -> Result<Complex64> {
+    pub fn forest_cgf(&self, expiry: f64, a: Complex64, order: usize) -> Result<Complex64> {
         check::count("order", order, 0, MAX_ORDER)?;
         let factors = Expansion::FTilde.factors(ForestArgument::Fourier(a))?;
         integrate_density(self, expiry, |kernel| {

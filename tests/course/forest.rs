@@ -151,7 +151,7 @@ fn a_forests_value_is_the_sum_over_its_trees() -> Result<()> {
         for (tree, coefficient) in forest.terms() {
             sum += coefficient.at(argument)? * tree.closed_form(&model, 1.0)?;
         }
-        assert_close((forest.value(&model, argument, 1.0)? / sum - 1.0).norm(), 0.0, 1e-8);
+        assert_close((forest.value(&model, 1.0, argument)? / sum - 1.0).norm(), 0.0, 1e-8);
     }
     Ok(())
 }
@@ -162,9 +162,9 @@ fn g_expands_the_transform_of_the_martingale_part() -> Result<()> {
     let (model, p) = (Heston::BCC.to_affine()?, 1.5);
     let mut sum = 0.0;
     for k in 2..=14 {
-        sum += Forest::g(k)?.value(&model, ForestArgument::Joint { a: p, b: -0.5 * p }, 1.0)?.re;
+        sum += Forest::g(k)?.value(&model, 1.0, ForestArgument::Joint { a: p, b: -0.5 * p })?.re;
     }
-    assert_close(sum, Heston::BCC.log_characteristic(Complex64::new(0.0, -p), 1.0)?.re, 1e-9);
+    assert_close(sum, Heston::BCC.log_characteristic(1.0, Complex64::new(0.0, -p))?.re, 1e-9);
     Ok(())
 }
 
@@ -173,7 +173,7 @@ fn the_truncated_forest_errs_at_the_next_order_in_nu() -> Result<()> {
     let a = Complex64::new(2.0, -0.5);
     let error = |nu: f64, order: usize| -> Result<f64> {
         let model = RoughHeston { nu, lambda: 0.5, ..ROUGH }.with_curve(sloped())?;
-        Ok((model.forest_cgf(a, 1.0, order)? - model.log_characteristic(a, 1.0)?).norm())
+        Ok((model.forest_cgf(1.0, a, order)? - model.log_characteristic(1.0, a)?).norm())
     };
     for order in 0..=3 {
         let observed = (error(0.04, order)? / error(0.02, order)?).log2();
@@ -192,9 +192,9 @@ fn values_that_do_not_exist_are_refused() -> Result<()> {
     assert!(Tree::m().closed_form(&damped, 1.0).is_err());
     assert!(Tree::x().closed_form(&rough, 1.0).is_err() && Tree::x().value(&rough, 1.0).is_err());
     assert!(Tree::m().value(&rough, f64::NAN).is_err());
-    assert!(Forest::g(3)?.value(&rough, ForestArgument::Fourier(Complex64::I), 1.0).is_err());
-    assert!(rough.forest_cgf(Complex64::ONE, 1.0, 201).is_err());
-    assert!(rough.forest_cgf(Complex64::new(1e100, 0.0), 1.0, 10).is_err());
+    assert!(Forest::g(3)?.value(&rough, 1.0, ForestArgument::Fourier(Complex64::I)).is_err());
+    assert!(rough.forest_cgf(1.0, Complex64::ONE, 201).is_err());
+    assert!(rough.forest_cgf(1.0, Complex64::new(1e100, 0.0), 10).is_err());
     Ok(())
 }
 

@@ -57,6 +57,10 @@ fn download_missing(manifest: &Manifest, folder: &Path, out: &mut dyn Write) -> 
     );
     let wanted = clear_wrong_files(manifest, folder, out)?;
     // This fails only if a provider is already in place, which then serves.
+    #[allow(
+        deprecated,
+        reason = "ring lacks post-quantum ciphers; the files are public and summed"
+    )]
     let _ = rustls::crypto::ring::default_provider().install_default();
     let agent = Config::builder()
         .timeout_resolve(Some(CONNECT_TIMEOUT))

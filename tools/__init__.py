@@ -1,0 +1,1 @@
+"""Runs the course's notebooks in Jupyter."""
