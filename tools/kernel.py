@@ -34,11 +34,13 @@ CARGO_CONFIG = "".join(
 
 # The kernel never reads the project's Cargo.lock, and prunes its own as it starts. The prelude
 # runs after that, so the copy is in place when the notebook's `:dep` resolves its versions.
+# Its `?` is for another quirk: the first cell to use one would show a figure as plain text.
 EVCXR_CONFIG = '''[evcxr]
 opt_level = "1"
 prelude = """{
     let var = |name| std::path::PathBuf::from(std::env::var_os(name).unwrap_or_default());
     let _ = std::fs::copy(var("AFFINE_VOL_LOCK"), var("EVCXR_TMPDIR").join("Cargo.lock"));
+    std::env::current_dir()?;
 };"""
 '''
 

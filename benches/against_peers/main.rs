@@ -9,8 +9,10 @@ mod surface;
 
 use harness::Outcome;
 
+type Case = fn() -> Outcome;
+
 fn main() -> Outcome {
-    let cases: [(&str, fn() -> Outcome); 5] = [
+    let cases: [(&str, Case); 5] = [
         ("heston", pricing::heston),
         ("rough", pricing::rough),
         ("swaps", surface::swaps),

@@ -33,7 +33,7 @@ pub struct Series {
 enum LeftOut {
     Missing,
     Duplicate,
-    Zero,
+    NotPositive,
 }
 
 /// What became of the rows that a [`Series`] was made from.
@@ -46,8 +46,8 @@ pub struct SeriesReport {
     pub missing: usize,
     /// Rows that repeat the date and value of another.
     pub duplicates: usize,
-    /// Zeros that [`Series::log`] left out.
-    pub zeros: usize,
+    /// Zeros and negative values that [`Series::log`] left out.
+    pub not_positive: usize,
 }
 
 impl Series {
@@ -140,7 +140,7 @@ impl Series {
             observations: self.len(),
             missing: count(LeftOut::Missing),
             duplicates: count(LeftOut::Duplicate),
-            zeros: count(LeftOut::Zero),
+            not_positive: count(LeftOut::NotPositive),
         }
     }
 
@@ -156,34 +156,26 @@ impl Series {
         }
     }
 
-    /// The natural logarithm, under the same name. Zeros are left out and counted in the report.
-    ///
-    /// # Errors
-    ///
-    /// If a value is negative.
-    pub fn log(&self) -> Result<Self> {
+    /// The natural logarithm, under the same name. Zeros are left out and counted in the report,
+    /// and so are negative values, which a realized kernel can give.
+    pub fn log(&self) -> Self {
         let mut logs = Self { dates: Vec::new(), values: Vec::new(), ..self.clone() };
         for (&date, &value) in self.dates.iter().zip(&self.values) {
-            if value < 0.0 {
-                let (name, value) = (&self.name, Compact(value));
-                return Err(Error::input(format!(
-                    "{name} is {value} on {date}: a negative value has no logarithm"
-                )));
-            }
-            if value == 0.0 {
-                logs.left_out.push((date, LeftOut::Zero));
+            if value <= 0.0 {
+                logs.left_out.push((date, LeftOut::NotPositive));
             } else {
-                logs.push(date, value.ln())?;
+                logs.dates.push(date);
+                logs.values.push(value.ln());
             }
         }
-        Ok(logs)
+        logs
     }
 }
 
 impl SeriesReport {
     /// Whether every row was kept.
     pub fn is_clean(&self) -> bool {
-        self.missing + self.duplicates + self.zeros == 0
+        self.missing + self.duplicates + self.not_positive == 0
     }
 }
 
@@ -195,7 +187,7 @@ impl fmt::Display for SeriesReport {
             &[
                 (self.missing, "missing"),
                 (self.duplicates, "duplicate"),
-                (self.zeros, "zero under the logarithm"),
+                (self.not_positive, "zero or negative under the logarithm"),
             ],
         )
     }

@@ -76,7 +76,7 @@ impl Forest {
     }
 
     fn grow(expansion: Expansion, leaves: usize) -> Self {
-        // Entry n holds the trees with n leaves. Taking pairs in order keeps each entry sorted.
+        // Entry n holds the trees with n leaves.
         let mut by_leaves = vec![
             Vec::new(),
             vec![(Tree::x(), Coefficient::of_leaf(expansion))],
@@ -92,6 +92,7 @@ impl Forest {
                     }));
                 }
             }
+            terms.sort_by(|a, b| a.0.cmp(&b.0));
             by_leaves.push(terms);
         }
         Self { expansion, order: leaves - 2, terms: by_leaves.swap_remove(leaves) }

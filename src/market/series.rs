@@ -101,7 +101,10 @@ fn holds_values(table: &Table, column: usize) -> bool {
     };
     let header = &table.fields[column].header;
     let numbers = cells.iter().filter(|cell| cell.is_number()).count();
-    let numbers_rows = header::names_row_numbers(header) && cells.iter().all(is_count);
+    // Row numbers come first; a later column without a header, as in a bare matrix, holds values.
+    let numbers_rows = header::names_row_numbers(header)
+        && (column == 0 || !header.is_empty())
+        && cells.iter().all(is_count);
     numbers > 0 && 2 * numbers >= cells.len() && !numbers_rows
 }
 

@@ -94,7 +94,8 @@ impl fmt::Debug for AffineModel {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct RoughHeston {
     /// The Hurst exponent H in (0, 1]; ½ is classical Heston. Above ½ the kernel rises and no
-    /// non-negative variance process has this law, but the transform is still defined.
+    /// non-negative variance process has this law, but the transform is still defined. A smile
+    /// then leaves out the strikes at which it would admit arbitrage.
     pub hurst: f64,
     /// The volatility of variance ν ≥ 0.
     pub nu: f64,

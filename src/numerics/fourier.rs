@@ -111,7 +111,7 @@ impl Panel {
         let mass = integral(&|j| sizes[j]);
         let noise = integral(&|j| samples[j].error) + 2.0 * f64::EPSILON * mass;
         let envelope =
-            |from: usize| values[from..].iter().map(|value| value.norm()).fold(0.0, f64::max);
+            |from: usize| values[from..].iter().map(Complex64::norm_sqr).fold(0.0, f64::max).sqrt();
         let (earlier, later) = (NODES / 2, NODES - 3);
         let decay =
             (envelope(earlier) / envelope(later)).ln() / (points[later] / points[earlier]).ln();
@@ -139,6 +139,11 @@ impl Panel {
         }
     }
 
+    /// Away from F's own frequency the tail oscillates, and parts of it cancel.
+    fn oscillating_remainder(&self, detuning: f64) -> f64 {
+        if self.decay > 0.0 { 4.0 * self.end_size / detuning.abs() } else { f64::INFINITY }
+    }
+
     fn at(&self, k: f64) -> Complex64 {
         let angle = (k - self.spin) * self.half;
         let sum = if angle.abs() < SMALL_ANGLE {
@@ -163,11 +168,14 @@ impl Panel {
 impl FourierIntegral {
     /// Samples F until the integral is known to about `target`.
     ///
-    /// `scale` is the distance over which F first changes. `sample` gets the points of a panel
+    /// `scale` is the distance over which F first changes. The target holds for frequencies at
+    /// least `detuning` away from F's own, where a slow tail cancels.
+    /// `sample` gets the points of a panel
     /// and the error that it may make in each value.
     pub fn new(
         scale: f64,
         target: f64,
+        detuning: f64,
         mut sample: impl FnMut(&[f64], f64) -> Result<Vec<Sample>>,
     ) -> Result<Self> {
         const METHOD: &str = "the Fourier integral";
@@ -198,7 +206,7 @@ impl FourierIntegral {
             };
             let allowed = share.max(panel.noise).max(8.0 * f64::EPSILON * panel.mass);
             let room = (allowed / panel.truncation).powf(1.0 / NODES as f64);
-            if panel.truncation > 2.0 * allowed && width > 1e-4 * from.max(1e-4 * scale) {
+            if panel.truncation > 4.0 * allowed && width > 1e-4 * from.max(1e-4 * scale) {
                 width *= (0.85 * room).clamp(0.1, 0.7);
                 continue;
             }
@@ -206,11 +214,11 @@ impl FourierIntegral {
             let growth =
                 if from == 0.0 { 1.2 } else { ((from + width) / from.max(0.5 * width)).min(2.5) };
             from += width;
-            width = (width * growth * (0.92 * room).clamp(0.7, 1.5)).min(4.0 * from);
+            width = (width * growth * (0.85 * room).clamp(0.7, 1.25)).min(4.0 * from);
             result.remainder = panel.remainder();
             let lost_in_noise = panel.mass < panel.noise && result.panels.len() > 2;
-            let finished =
-                result.remainder <= share || (lost_in_noise && result.remainder <= panel.noise);
+            let finished = result.remainder.min(panel.oscillating_remainder(detuning)) <= share
+                || (lost_in_noise && result.remainder <= panel.noise);
             result.panels.push(panel);
             if finished {
                 return Ok(result);
@@ -226,10 +234,10 @@ impl FourierIntegral {
 
     /// The integral at frequency `k`.
     pub fn at(&self, k: f64) -> Bounded<Complex64> {
-        // Away from F's own frequency the tail oscillates, and parts of it cancel.
-        let oscillating = self.panels.last().filter(|last| last.decay > 0.0);
-        let tail =
-            oscillating.map_or(f64::INFINITY, |last| 4.0 * last.end_size / (k - last.spin).abs());
+        let tail = self
+            .panels
+            .last()
+            .map_or(f64::INFINITY, |last| last.oscillating_remainder(k - last.spin));
         let mut result = Bounded { value: Complex64::ZERO, error: self.remainder.min(tail) };
         for panel in &self.panels {
             let value = panel.at(k);

@@ -72,9 +72,16 @@ impl MittagLeffler {
             return Ok(self.expansion(z));
         }
         let overflows = z > 0.0 && reach > 750.0;
-        let value = if overflows { None } else { z.mittag_leffler(self.alpha, self.beta) };
+        let (alpha, beta) = (self.alpha, self.beta);
+        let value = match overflows {
+            true => None,
+            // E_{α,α} falls like 1/z². Taking out one z keeps the contour's absolute error small.
+            false if alpha == beta && !is_exponential => {
+                z.mittag_leffler(alpha, 0.0).map(|value| value / z)
+            }
+            false => z.mittag_leffler(alpha, beta),
+        };
         value.map(|value| value.re).filter(|value| value.is_finite()).ok_or_else(|| {
-            let (alpha, beta) = (self.alpha, self.beta);
             let reason = format!("E({z}) with α = {alpha}, β = {beta} is beyond the range of f64");
             Error::numerical("the Mittag-Leffler function", reason)
         })

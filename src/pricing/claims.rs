@@ -136,7 +136,7 @@ impl DoubleDigital {
         }
         // P(X ≥ k, ⟨X⟩ < level) = −(1/π) ∫₀^∞ Re[e^(−b·level) E[1{X ≥ k} e^(b⟨X⟩)]/b] dv, b = −damping + iv.
         let damping = 1.0 / level.max(variance);
-        let mut outer = FourierIntegral::new(damping, 0.3 * tolerance, |points, allowed| {
+        let mut outer = FourierIntegral::new(damping, 0.3 * tolerance, 0.0, |points, allowed| {
             parallel::try_map(points.len(), |j| {
                 let b = Complex64::new(-damping, points[j]);
                 let inner = digital(

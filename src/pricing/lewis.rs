@@ -10,13 +10,24 @@ use super::black::{self, check_log_strike};
 use super::line::{Line, lewis_factor};
 use super::smile::{Smile, SmilePoint};
 use super::transform::Transform;
-use super::wings;
+use super::{arbitrage, wings};
 use crate::error::{Error, Result};
 
 /// The error below which rounding takes over on the central line.
 const FLOOR: f64 = 2e-16;
 
 pub(super) fn smile(transform: &Transform, log_strikes: &[f64]) -> Result<Smile> {
+    if transform.has_law {
+        return invert(transform, log_strikes);
+    }
+    let witnesses = arbitrage::witnesses(log_strikes, transform.variance()?)?;
+    let mut smile = invert(transform, &[log_strikes, &witnesses].concat())?;
+    arbitrage::screen(&mut smile)?;
+    smile.points.truncate(log_strikes.len());
+    Ok(smile)
+}
+
+fn invert(transform: &Transform, log_strikes: &[f64]) -> Result<Smile> {
     let (expiry, tolerance) = (transform.expiry, transform.tolerance);
     let unknown = |&k: &f64| check_log_strike(k).map(SmilePoint::unknown);
     let mut points = log_strikes.iter().map(unknown).collect::<Result<Vec<_>>>()?;
@@ -31,11 +42,12 @@ pub(super) fn smile(transform: &Transform, log_strikes: &[f64]) -> Result<Smile>
         return Ok(Smile { expiry, points: points.into_iter().map(still).collect() });
     }
 
-    // Aim at strikes whose vega is at least a small fraction of that at the money.
+    // Aim at strikes whose vega is at least a small fraction of that at the money. The integral
+    // usually comes out several times better than its target.
     let furthest = log_strikes.iter().fold(0.0, |far: f64, k| far.max(k.abs()));
     let vega =
         black::vega(0.0, variance.sqrt()) * (-0.6 * furthest.powi(2) / variance).exp().max(3e-3);
-    let target = (tolerance * expiry.sqrt() * vega).max(FLOOR);
+    let target = (4.0 * tolerance * expiry.sqrt() * vega).max(FLOOR);
     let mut failure = central(transform, variance, target, &mut points)?;
     if transform.detects_explosion && failure.is_none() {
         wings::resolve(transform, variance, &mut points)?;

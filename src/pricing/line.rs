@@ -24,6 +24,8 @@ pub(super) struct Line {
     pub scale: f64,
     /// The error allowed in the integral.
     pub target: f64,
+    /// See [`FourierIntegral::new`].
+    pub detuning: f64,
 }
 
 impl Line {
@@ -38,6 +40,7 @@ impl Line {
             times_convolution: false,
             scale,
             target,
+            detuning: 0.0,
         }
     }
 
@@ -52,7 +55,9 @@ impl Line {
         factor: impl Fn(&Exponent) -> Complex64,
     ) -> Result<FourierIntegral> {
         let (start, direction) = (self.start, self.direction);
-        FourierIntegral::new(self.scale, self.target, |points, allowed| {
+        // The transform falls along the line, so the last panel says how many digits matter.
+        let mut known: Vec<(f64, f64)> = Vec::new();
+        FourierIntegral::new(self.scale, self.target, self.detuning, |points, allowed| {
             let at = |u: &f64| Exponent {
                 z: start.z + u * direction.z,
                 b: start.b + u * direction.b,
@@ -65,11 +70,17 @@ impl Line {
             if self.times_convolution {
                 typical *= exponents[points.len() - 1].z.l1_norm();
             }
+            // Solvers stop at an error well below what is allowed, so three times that is asked.
             let goal = Goal {
                 with_end: self.times_convolution,
-                ..Goal::in_value(allowed / typical, self.log_unit)
+                ..Goal::in_value(3.0 * allowed / typical, self.log_unit)
             };
+            let before =
+                known.iter().rfind(|(u, _)| *u < points[0]).map_or(self.log_unit, |&(_, log)| log);
+            let goal = Goal { log: goal.allowed(before.into()), ..goal };
             let solutions = transform.each(exponents.iter().copied(), goal)?;
+            known.retain(|(u, _)| *u < points[0]);
+            known.extend(points.iter().zip(&solutions).map(|(&u, solution)| (u, solution.log.re)));
             // While the control matters, the difference has no one rate of rotation.
             let controlled = self
                 .control

@@ -1,6 +1,7 @@
 //! Prices, smiles and densities from a transform, and claims on variance.
 
 mod affine;
+mod arbitrage;
 pub(crate) mod black;
 mod characteristic;
 mod claims;

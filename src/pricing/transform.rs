@@ -16,6 +16,8 @@ pub struct Transform<'a> {
     pub(super) tolerance: f64,
     /// Whether a value at a real z shows that the moment is finite.
     pub(super) detects_explosion: bool,
+    /// Whether a probability law is known to stand behind the transform.
+    pub(super) has_law: bool,
     source: Source<'a>,
 }
 
@@ -35,6 +37,7 @@ impl<'a> Transform<'a> {
             expiry,
             tolerance: CLOSED_FORM_TOLERANCE,
             detects_explosion: model.reports_moment_explosion(),
+            has_law: true,
             source,
         }
     }
@@ -44,6 +47,7 @@ impl<'a> Transform<'a> {
             expiry: session.expiry(),
             tolerance: session.tolerance(),
             detects_explosion: session.detects_explosion(),
+            has_law: session.has_law(),
             source: Source::Solver(Box::new(session)),
         }
     }

@@ -122,7 +122,9 @@ impl<'a> VarianceLaw<'a> {
         let line = Line {
             start: self.exponent((-damping).into()),
             direction: self.exponent(Complex64::I),
-            ..Line::through(0.0, 0.7 * damping, 0.1 * self.transform.tolerance)
+            // The tail can be a power law, which turns at the rate of the floor of Y.
+            detuning: 0.05,
+            ..Line::through(0.0, 0.7 * damping, 0.5 * self.transform.tolerance)
         };
         let scale = (self.unit.b + self.unit.c).re;
         let integral = line

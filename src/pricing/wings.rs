@@ -52,8 +52,11 @@ pub(super) fn resolve(
         };
         let mut open: Vec<&mut SmilePoint> = points.iter_mut().filter(on_this_side).collect();
         open.sort_by(|a, b| a.log_strike.abs().total_cmp(&b.log_strike.abs()));
-        let Some(furthest) = open.last().map(|point| point.log_strike) else { continue };
-        let wing = Wing::explore(transform, calls, variance, furthest)?;
+        if open.is_empty() {
+            continue;
+        }
+        let log_strikes: Vec<f64> = open.iter().map(|point| point.log_strike).collect();
+        let wing = Wing::explore(transform, calls, variance, &log_strikes)?;
         if wing.moments.is_empty() {
             continue;
         }
@@ -71,16 +74,24 @@ pub(super) fn resolve(
             bound > UNDERFLOW
         });
         // First few lines, each serving many strikes; then more lines and more digits.
-        wing.price(transform, &mut open, 5.0, 1e-2);
+        // The solver needs many nodes near the explosion, so the first lines keep away from it.
+        let easy = wing.moments.partition_point(|moment| moment.depth < 0.85 * wing.limit).max(1);
+        wing.price(transform, &mut open, &wing.moments[..easy], 5.0, 0.1);
         open.retain(|point| point.implied_vol.is_none());
-        wing.price(transform, &mut open, 1.0, 1e-6);
+        wing.price(transform, &mut open, &wing.moments, 1.0, 1e-6);
     }
     Ok(())
 }
 
 impl Wing {
-    /// Finds moments out to the saddle point of the furthest strike, or to the explosion.
-    fn explore(transform: &Transform, calls: bool, variance: f64, furthest: f64) -> Result<Self> {
+    /// Finds moments out to the saddle point of the furthest strike whose price does not
+    /// underflow, or to the explosion.
+    fn explore(
+        transform: &Transform,
+        calls: bool,
+        variance: f64,
+        log_strikes: &[f64],
+    ) -> Result<Self> {
         let mut wing = Self { calls, moments: Vec::new(), limit: f64::INFINITY };
         // Few nodes are spent here, which keeps the lines clear of the explosion.
         let goal = Goal { max_size: 22, ..Goal::in_log(1e-3) };
@@ -109,9 +120,11 @@ impl Wing {
                 }
             }
             if let [.., before, last] = wing.moments[..] {
+                let in_range = |k: &&f64| last.height(**k) > UNDERFLOW - 50.0;
+                let Some(&furthest) = log_strikes.iter().rfind(in_range) else { break };
                 let gain = (wing.limit - last.depth) * furthest.abs();
                 let passed = last.height(furthest) > before.height(furthest);
-                if passed || gain < 1.5 || last.height(furthest) < UNDERFLOW - 50.0 {
+                if passed || gain < 1.5 {
                     break;
                 }
             }
@@ -121,10 +134,17 @@ impl Wing {
 
     /// Prices the strikes, nearest first, each on a line at most exp(`slack`) above its lowest.
     /// Where the vega is not yet known, the relative error aimed at is `margin` times the tolerance.
-    fn price(&self, transform: &Transform, open: &mut [&mut SmilePoint], slack: f64, margin: f64) {
+    fn price(
+        &self,
+        transform: &Transform,
+        open: &mut [&mut SmilePoint],
+        lines: &[Moment],
+        slack: f64,
+        margin: f64,
+    ) {
         let (expiry, tolerance) = (transform.expiry, transform.tolerance);
         let suits = |moment: &Moment, k: f64| {
-            self.moments.iter().all(|other| moment.height(k) <= other.height(k) + slack)
+            lines.iter().all(|other| moment.height(k) <= other.height(k) + slack)
         };
         let mut next = 0;
         while next < open.len() {
@@ -137,7 +157,7 @@ impl Wing {
                 open[next..].iter().take_while(|point| suits(moment, point.log_strike)).count()
             };
             let Some((place, count)) =
-                self.moments.iter().map(served).enumerate().rev().max_by_key(|&(_, count)| count)
+                lines.iter().map(served).enumerate().rev().max_by_key(|&(_, count)| count)
             else {
                 return;
             };

@@ -92,8 +92,8 @@ impl Adams {
             if stable && solution.log.is_finite() {
                 return Ok(solution);
             }
-            let (steps, a) = (self.origin.len(), -Complex64::I * exponent.z);
-            let reason = format!("it blows up at a = {a:.4} with {steps} steps; take more steps");
+            let steps = self.origin.len();
+            let reason = format!("it blows up at {exponent} with {steps} steps; take more steps");
             Err(Error::numerical("the Adams scheme", reason))
         };
         marched.into_iter().zip(exponents).map(answer).collect()

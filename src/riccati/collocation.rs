@@ -5,8 +5,6 @@ use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use num_complex::Complex64;
-
 use super::equation::{Equation, Exponent, Goal, Solution};
 use super::grid::{Grid, KernelScales, SIZES};
 use super::lanes::{LANES, Lanes};
@@ -19,11 +17,13 @@ use crate::numerics::simd::InstructionSet;
 
 /// A grid's place in [`SIZES`], and its stretch.
 type Key = (usize, u32);
+/// By rows.
+type Matrix = Arc<[f64]>;
 
 /// Matrices of the fractional integral on (0, 1), which serve every expiry of one model. The
 /// flag tells grids for the joint transform from the others.
 #[derive(Default)]
-pub(super) struct OperatorCache(Mutex<HashMap<(Key, bool), Arc<[f64]>>>);
+pub(super) struct OperatorCache(Mutex<HashMap<(Key, bool), Matrix>>);
 
 /// The grids of one model at one expiry.
 pub(super) struct Grids<'a> {
@@ -53,7 +53,7 @@ pub(super) struct Level {
 
 struct Operator {
     /// W, in units of `scale`.
-    matrix: Arc<[f64]>,
+    matrix: Matrix,
     scale: f64,
     /// κ̄ and F at the nodes.
     window_kernel: Vec<f64>,
@@ -148,57 +148,73 @@ impl<'a> Grids<'a> {
         Ok(level.operator.get_or_init(|| Operator { matrix, scale, window_kernel, forcing }))
     }
 
-    fn fractional_integral(&self, key: Key, alpha: f64) -> Result<Arc<[f64]>> {
+    fn fractional_integral(&self, key: Key, alpha: f64) -> Result<Matrix> {
         let cache = || self.shared.0.lock().unwrap_or_else(PoisonError::into_inner);
         let shared_key = (key, self.window > 0.0);
         if let Some(matrix) = cache().get(&shared_key) {
             return Ok(matrix.clone());
         }
         let grid = Grid::new(1.0, self.scales.power, key.1.into(), SIZES[key.0]);
-        let matrix: Arc<[f64]> = grid.fractional_integral(alpha)?.into();
+        let matrix: Matrix = grid.fractional_integral(alpha)?.into();
         cache().insert(shared_key, matrix.clone());
         Ok(matrix)
     }
 
     /// The place in [`SIZES`] at which to start. It affects only the time taken.
     pub fn first_size(&self, stretch: u32, goal: Goal) -> usize {
-        let digits = (-goal.log.ln().max(goal.value) / std::f64::consts::LN_10).clamp(3.0, 14.0);
-        let wanted = (digits * (0.55 + 0.16 * f64::from(stretch))).min(0.6 * goal.max_size as f64);
+        let digits = (-if goal.log > 0.0 { goal.log } else { goal.allowed(0.0.into()) }.log10())
+            .clamp(3.0, 14.0);
+        let wanted = ((digits - 2.4) * (1.1 + 0.5 * f64::from(stretch.min(6))))
+            .min(0.6 * goal.max_size as f64);
         SIZES.partition_point(|&size| (size as f64) < wanted).min(SIZES.len() - 4)
     }
 
     /// Solves for up to [`LANES`] exponents.
     pub fn collocate(&self, exponents: &[Exponent], goal: Goal) -> Result<Vec<Result<Solution>>> {
         let stretch = self.stretch(exponents);
-        let mut ladders = vec![Ladder::default(); exponents.len()];
-        let mut coarse: Option<(Rc<Level>, Vec<Lanes>, [Solution; LANES])> = None;
+        let (mut ladders, mut rescues) = (vec![Ladder::default(); exponents.len()], 0);
+        let mut coarse: Option<(Rc<Level>, Vec<Lanes>)> = None;
         for place in
             self.first_size(stretch, goal)..SIZES.partition_point(|&size| size <= goal.max_size)
         {
             let level = self.level((place, stretch))?;
             let operator = self.operator(&level)?;
-            let mut p = self.start(exponents, operator, coarse.as_ref());
-            let iterated = InstructionSet::best().run(Newton {
-                equation: self.equation,
-                exponents,
-                goal,
-                operator: &operator.matrix,
-                scale: operator.scale,
-                forcing: &operator.forcing,
-                weights: &level.weights,
-                window_variance: self.window_variance,
-                p: &mut p,
-            });
+            let newton = |p: &mut [Lanes], scale: f64, goal: Goal| {
+                InstructionSet::best().run(Newton {
+                    equation: self.equation,
+                    exponents,
+                    goal,
+                    operator: &operator.matrix,
+                    scale,
+                    forcing: &operator.forcing,
+                    weights: &level.weights,
+                    window_variance: self.window_variance,
+                    p,
+                })
+            };
+            let mut p = self.start(exponents, operator, operator.scale, coarse.as_ref(), &ladders);
+            // Newton's method can find false solutions, as when ρ = ±1. The true one is then
+            // followed from a time so short that the guess is good.
+            if rescues < 2 && goal.max_size == usize::MAX && ladders.iter().any(Ladder::is_lost) {
+                let stages = (1..=stretch as i32 + 1)
+                    .rev()
+                    .map(|stage| operator.scale * 0.4_f64.powi(stage));
+                let earliest = stages.clone().fold(operator.scale, f64::min);
+                p = self.start(exponents, operator, earliest, None, &[Ladder::default()]);
+                stages.for_each(|scale| _ = newton(&mut p, scale, Goal::in_log(1.0)));
+                rescues += 1;
+            }
+            let iterated = newton(&mut p, operator.scale, goal);
             for (l, ladder) in ladders.iter_mut().enumerate() {
                 ladder.climb(iterated.solutions[l], iterated.rounding[l], goal);
             }
             if ladders.iter().all(|ladder| ladder.done) {
                 break;
             }
-            coarse = Some((level, p, iterated.solutions));
+            coarse = Some((level, p));
         }
         let failure = |exponent: &Exponent| {
-            let reason = format!("no two grids agree at a = {:.4}", -Complex64::I * exponent.z);
+            let reason = format!("no two grids agree at {exponent}");
             Error::numerical("collocation", reason)
         };
         Ok(ladders
@@ -213,11 +229,13 @@ impl<'a> Grids<'a> {
         &self,
         exponents: &[Exponent],
         operator: &Operator,
-        coarse: Option<&(Rc<Level>, Vec<Lanes>, [Solution; LANES])>,
+        scale: f64,
+        coarse: Option<&(Rc<Level>, Vec<Lanes>)>,
+        ladders: &[Ladder],
     ) -> Vec<Lanes> {
         let nodes = operator.forcing.len();
         let mut p = match coarse {
-            Some((level, p, _)) => {
+            Some((level, p)) => {
                 let refinement = level.refinement.get_or_init(|| level.grid.refinement(nodes - 1));
                 refinement
                     .chunks_exact(p.len())
@@ -226,11 +244,10 @@ impl<'a> Grids<'a> {
             }
             None => vec![Lanes::ZERO; nodes],
         };
-        let unsolved =
-            |&l: &usize| coarse.is_none_or(|(_, _, solved)| !solved[l].error.is_finite());
+        let unsolved = |&l: &usize| !ladders[l.min(ladders.len() - 1)].on_track;
         if (0..LANES).any(|l| unsolved(&l)) {
             for (i, row) in operator.matrix.chunks_exact(nodes).enumerate() {
-                let elapsed = operator.scale * row.iter().sum::<f64>();
+                let elapsed = scale * row.iter().sum::<f64>();
                 for l in (0..LANES).filter(unsolved) {
                     let exponent = &exponents[l.min(exponents.len() - 1)];
                     p[i].set(
@@ -256,11 +273,18 @@ pub(super) struct Ladder {
     last: Option<Solution>,
     pub best: Option<Solution>,
     setbacks: usize,
+    /// Whether the last solution is fit to start from. Newton's method can find false ones.
+    on_track: bool,
     pub done: bool,
 }
 
 impl Ladder {
+    fn is_lost(&self) -> bool {
+        self.last.is_some() && !self.on_track && !self.done
+    }
+
     pub fn climb(&mut self, fine: Solution, rounding: f64, goal: Goal) {
+        self.on_track = fine.error.is_finite();
         let Some(coarse) = self.last.replace(fine) else { return };
         if !(coarse.error + fine.error + fine.log.l1_norm()).is_finite() {
             return;
@@ -271,6 +295,7 @@ impl Ladder {
                 .max((fine.end - coarse.end).l1_norm() / (fine.end.l1_norm() + f64::MIN_POSITIVE));
         }
         let error = change + fine.error + rounding;
+        self.on_track = error < 1e-3 * fine.log.l1_norm().max(1.0);
         if self.best.is_some_and(|best| error >= best.error) {
             self.setbacks += usize::from(error < 1e4 * rounding);
         } else if error < 0.2 {

@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use crate::model::AffineModel;
-use crate::numerics::complex::sqrt;
+use crate::numerics::complex::{mean_decay, sqrt};
 
 /// The exponent zX + b⟨X⟩ + cζ of the joint transform.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -31,6 +31,16 @@ impl Exponent {
     /// g where p = 0.
     pub fn source(&self) -> Complex64 {
         self.b + 0.5 * self.z * (self.z - 1.0)
+    }
+}
+
+impl std::fmt::Display for Exponent {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        // Adding zero turns −0 into 0.
+        write!(f, "a = {:.4}", -Complex64::I * self.z + Complex64::ZERO)?;
+        let mut others =
+            [("b", self.b), ("c", self.c)].into_iter().filter(|other| other.1 != Complex64::ZERO);
+        others.try_for_each(|(name, value)| write!(f, ", {name} = {:.3e}", value + Complex64::ZERO))
     }
 }
 
@@ -118,11 +128,19 @@ impl Equation {
         slope.norm_sqr().max((slope * slope - 2.0 * self.nu * value).norm_sqr().sqrt()).sqrt()
     }
 
-    /// A first guess at p, right for small and for large `elapsed` = W1: the classical Riccati
-    /// solution from `start`, with x coth x replaced by √(1 + x²).
+    /// A first guess at p: the classical Riccati solution from `start`, after the time
+    /// `elapsed` = W1. It is right for small and for large times.
     pub fn guess(&self, exponent: &Exponent, start: Complex64, elapsed: f64) -> Complex64 {
         let (value, slope) = self.right_side(exponent, start);
         let square = 0.25 * elapsed * elapsed * (slope * slope - 2.0 * self.nu * value);
-        start + value * elapsed / (sqrt(1.0 + square) - 0.5 * elapsed * slope)
+        // √(1 + x²) is a cheap x coth x that does not oscillate, but on the way to a moment
+        // explosion it would meet its branch point.
+        let x_coth_x = if exponent.is_bounded() {
+            sqrt(1.0 + square)
+        } else {
+            let x = sqrt(square);
+            mean_decay(2.0 * x).inv() - x
+        };
+        start + value * elapsed / (x_coth_x - 0.5 * elapsed * slope)
     }
 }

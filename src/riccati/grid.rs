@@ -9,8 +9,9 @@ use std::f64::consts::PI;
 use crate::error::Result;
 use crate::model::{ForwardCurve, Kernel};
 use crate::numerics::gamma;
-use crate::numerics::linear::dot;
+
 use crate::numerics::quadrature::{GaussLegendre, Node, tanh_sinh};
+use crate::numerics::simd::{InstructionSet, MulAdd, VectorKernel};
 
 /// Numbers of intervals to try in turn, until two results agree.
 pub(crate) const SIZES: [usize; 14] = [6, 8, 11, 14, 18, 22, 27, 33, 40, 50, 64, 80, 104, 136];
@@ -27,7 +28,7 @@ pub(crate) struct Grid {
     span: f64,
     /// y/y₀ at each node.
     levels: Vec<f64>,
-    /// Row j holds the Chebyshev coefficients of the cardinal function of node j.
+    /// Row k holds the coefficient of Tₖ in each node's cardinal function.
     cardinals: Vec<f64>,
 }
 
@@ -39,14 +40,14 @@ impl Grid {
             cosines[..=size].iter().map(|cos| (0.5 * stretch * (1.0 - cos)).exp_m1()).collect();
         let halve = |j: usize| if j == 0 || j == size { 0.5 } else { 1.0 };
         let mut cardinals = Vec::with_capacity((size + 1) * (size + 1));
-        for (j, level) in levels.iter().enumerate() {
-            let scale = 2.0 / size as f64 * halve(j) * (1.0 + level);
-            let mut angle = 0;
-            for k in 0..=size {
-                cardinals.push(scale * halve(k) * cosines[angle]);
-                angle += j;
+        for k in 0..=size {
+            let (scale, mut angle) = (2.0 / size as f64 * halve(k), 0);
+            cardinals.extend(levels.iter().enumerate().map(|(j, level)| {
+                let coefficient = scale * halve(j) * (1.0 + level) * cosines[angle];
+                angle += k;
                 angle -= if angle >= 2 * size { 2 * size } else { 0 };
-            }
+                coefficient
+            }));
         }
         Self { expiry, power, stretch, span: levels[size], levels, cardinals }
     }
@@ -95,7 +96,7 @@ impl Grid {
     pub fn curve_weights(&self, curve: &ForwardCurve) -> Result<Vec<f64>> {
         let mut terms = Terms::default();
         let mut add = |tau: f64, t: f64, weight: f64| -> Result<()> {
-            terms.push(self, self.level(tau), weight * curve.at(t)?);
+            terms.push(self.level(tau), weight * curve.at(t)?);
             Ok(())
         };
         let (rule, mut gauss) = (self.rule(1.0), None);
@@ -104,8 +105,8 @@ impl Grid {
             // Away from both ends the integrand is analytic, and a few Gauss panels do.
             if from > 0.0 && far < 3.0 * near {
                 let gauss = gauss.get_or_insert_with(|| GaussLegendre::new(4 + self.len() / 4));
-                let turn =
-                    self.position(self.level(far)).acos() - self.position(self.level(near)).acos();
+                let angle = |tau| self.position(self.level(tau)).max(-1.0).acos();
+                let turn = angle(far) - angle(near);
                 let panels = (turn * 2.0).ceil().max(1.0);
                 for panel in 0..panels as usize {
                     let start = from + width * panel as f64 / panels;
@@ -131,7 +132,7 @@ impl Grid {
 
     /// The Chebyshev variable, which runs from 1 at τ = 0 to −1 at the expiry.
     fn position(&self, level: f64) -> f64 {
-        (1.0 - 2.0 * (1.0 + level).ln() / self.stretch).max(-1.0)
+        1.0 - 2.0 / self.stretch * (1.0 + level).ln()
     }
 
     /// A rule for ∫₀¹ (1 − r)^(α−1) g(τr) dr. It refines with the grid, so that comparing two
@@ -152,7 +153,7 @@ impl Grid {
         let mut terms = Terms::default();
         for (i, level) in self.levels.iter().enumerate().skip(1) {
             for (q, shrink) in shrink.iter().enumerate() {
-                terms.push(self, level * shrink, weight(i, q)?);
+                terms.push(level * shrink, weight(i, q)?);
             }
             terms.drain_into(self, &mut matrix);
         }
@@ -182,39 +183,76 @@ impl Grid {
 /// A weighted sum of values of g, to be rewritten in terms of its values at the nodes.
 #[derive(Default)]
 struct Terms {
-    positions: Vec<f64>,
+    levels: Vec<f64>,
     weights: Vec<f64>,
 }
 
 impl Terms {
-    fn push(&mut self, grid: &Grid, level: f64, weight: f64) {
-        self.positions.push(grid.position(level));
-        self.weights.push(weight / (1.0 + level));
+    fn push(&mut self, level: f64, weight: f64) {
+        self.levels.push(level);
+        self.weights.push(weight);
     }
 
     /// Appends one weight for each node to `row`.
     fn drain_into(&mut self, grid: &Grid, row: &mut Vec<f64>) {
-        const WIDTH: usize = 8;
         let padded = self.weights.len().next_multiple_of(WIDTH);
-        self.positions.resize(padded, 0.0);
+        self.weights
+            .iter_mut()
+            .zip(&self.levels)
+            .for_each(|(weight, level)| *weight /= 1.0 + level);
+        self.levels.iter_mut().for_each(|level| *level = grid.position(*level));
+        self.levels.resize(padded, 0.0);
         self.weights.resize(padded, 0.0);
+        InstructionSet::best().run(Moments {
+            grid,
+            positions: &self.levels,
+            weights: &self.weights,
+            row,
+        });
+        self.levels.clear();
+        self.weights.clear();
+    }
+}
+
+const WIDTH: usize = 8;
+
+/// Σ weight·Tₖ(position) for each k, combined with the cardinal functions' coefficients.
+struct Moments<'a> {
+    grid: &'a Grid,
+    positions: &'a [f64],
+    weights: &'a [f64],
+    row: &'a mut Vec<f64>,
+}
+
+impl VectorKernel for Moments<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<const FMA: bool>(self) {
+        let Self { grid, positions, weights, row } = self;
         let mut sums = vec![[0.0; WIDTH]; grid.len()];
         for (x, weight) in
-            self.positions.as_chunks::<WIDTH>().0.iter().zip(self.weights.as_chunks::<WIDTH>().0)
+            positions.as_chunks::<WIDTH>().0.iter().zip(weights.as_chunks::<WIDTH>().0)
         {
             // The Chebyshev recurrence, started from T₋₁ = T₁.
-            let mut before: [f64; WIDTH] = std::array::from_fn(|l| weight[l] * x[l]);
-            let mut term = *weight;
+            let (mut before, mut term) = (*weight, *weight);
+            before.iter_mut().zip(x).for_each(|(before, x)| *before *= x);
             for sum in &mut sums {
-                *sum = std::array::from_fn(|l| sum[l] + term[l]);
-                let next: [f64; WIDTH] = std::array::from_fn(|l| 2.0 * x[l] * term[l] - before[l]);
-                (before, term) = (term, next);
+                for l in 0..WIDTH {
+                    sum[l] += term[l];
+                    (before[l], term[l]) =
+                        (term[l], (2.0 * x[l]).times_plus::<FMA>(term[l], -before[l]));
+                }
             }
         }
-        let moments: Vec<f64> = sums.iter().map(|sum| sum.iter().sum()).collect();
-        row.extend(grid.cardinals.chunks_exact(grid.len()).map(|cardinal| dot(cardinal, &moments)));
-        self.positions.clear();
-        self.weights.clear();
+        let start = row.len();
+        row.resize(start + grid.len(), 0.0);
+        for (sum, coefficients) in sums.iter().zip(grid.cardinals.chunks_exact(grid.len())) {
+            let moment: f64 = sum.iter().sum();
+            for (weight, coefficient) in row[start..].iter_mut().zip(coefficients) {
+                *weight = moment.times_plus::<FMA>(*coefficient, *weight);
+            }
+        }
     }
 }
 

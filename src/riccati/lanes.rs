@@ -15,6 +15,13 @@ pub(super) struct Lanes {
     im: [f64; LANES],
 }
 
+/// Stops the compiler from vectorising the enclosing loop across its iterations, with gathers,
+/// when each iteration is already a whole vector.
+#[inline(always)]
+pub(super) fn keep_lanes_together() {
+    std::hint::black_box(());
+}
+
 /// Lane-by-lane arithmetic, written as a plain loop so that it is inlined and vectorised.
 macro_rules! each_lane {
     ($l:ident => $re:expr, $im:expr) => {{

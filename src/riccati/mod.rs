@@ -8,6 +8,7 @@ mod collocation;
 mod equation;
 mod explosion;
 pub(crate) mod grid;
+mod jacobian;
 mod lanes;
 mod newton;
 mod pade;

@@ -1,7 +1,8 @@
 //! Newton's method on the collocation equations, for eight exponents at once.
 
 use super::equation::{Equation, Exponent, Goal, Solution};
-use super::lanes::{LANES, Lanes};
+use super::jacobian::Factors;
+use super::lanes::{LANES, Lanes, keep_lanes_together};
 use crate::numerics::simd::VectorKernel;
 
 const MAX_ITERATIONS: usize = 24;
@@ -41,7 +42,7 @@ impl VectorKernel for Newton<'_> {
         let tilt = Lanes::of(exponents, |exponent| equation.rho * exponent.z);
         let c = Lanes::of(exponents, |exponent| exponent.c);
         let (nu, lambda) = (scale * equation.nu, scale * equation.lambda);
-        let mut factors = vec![Lanes::ZERO; n * n];
+        let mut factors = Factors::new(n);
         let (mut right, mut step) = (vec![Lanes::ZERO; nodes], vec![Lanes::ZERO; n]);
         let mut solutions = [Solution::exact(0.0.into(), 0.0.into()); LANES];
         let (mut rounding, mut last_move) = ([0.0; LANES], [f64::INFINITY; LANES]);
@@ -51,26 +52,20 @@ impl VectorKernel for Newton<'_> {
             for (right, p) in right.iter_mut().zip(&*p) {
                 let g = source.plus_product::<FMA>(p, &tilt.plus_scaled::<FMA>(0.5, p));
                 *right = g.scaled(nu).plus_scaled::<FMA>(-lambda, p);
+                keep_lanes_together();
             }
             for (i, row) in operator.chunks_exact(nodes).enumerate().skip(1) {
                 let image = Lanes::combine::<FMA>(row, &right).plus_scaled::<FMA>(forcing[i], &c);
                 step[i - 1] = image.plus_scaled::<FMA>(-1.0, &p[i]);
             }
             if refactor {
-                // `right` now holds R′, and the Jacobian is I − W diag(R′).
-                for (slope, p) in right.iter_mut().zip(&*p) {
+                for (slope, p) in factors.slopes.iter_mut().zip(&p[1..]) {
                     *slope = tilt.plus_scaled::<FMA>(1.0, p).scaled(nu).plus_real(-lambda);
+                    keep_lanes_together();
                 }
-                for (i, row) in factors.chunks_exact_mut(n).enumerate() {
-                    let operator = &operator[(i + 1) * nodes + 1..][..n];
-                    for ((entry, weight), slope) in row.iter_mut().zip(operator).zip(&right[1..]) {
-                        *entry = slope.scaled(-weight);
-                    }
-                    row[i] = row[i].plus_real(1.0);
-                }
-                factorize::<FMA>(&mut factors, n);
+                factors.factorize::<FMA>(operator);
             }
-            substitute::<FMA>(&factors, &mut step);
+            factors.solve::<FMA>(&mut step);
 
             let (mut moved, mut size, mut change) = (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
             for ((p, step), weight) in p[1..].iter_mut().zip(&step).zip(&weights[1..]) {
@@ -112,48 +107,5 @@ impl VectorKernel for Newton<'_> {
             }
         }
         Iterated { solutions, rounding }
-    }
-}
-
-/// LU factors in place, with −L below the diagonal, −U above it and reciprocals on it.
-///
-/// The matrix is nearly lower triangular, so it needs no pivoting; a bad factorisation would only
-/// slow the iteration down, which is noticed.
-#[inline(always)]
-fn factorize<const FMA: bool>(matrix: &mut [Lanes], n: usize) {
-    for k in 0..n {
-        let (done, below) = matrix.split_at_mut((k + 1) * n);
-        let inverse = done[k * n + k].recip();
-        let pivot_row = &mut done[k * n + k + 1..];
-        for row in below.chunks_exact_mut(n) {
-            let factor = row[k].times::<FMA>(&inverse).scaled(-1.0);
-            row[k] = factor;
-            for (entry, pivot) in row[k + 1..].iter_mut().zip(&*pivot_row) {
-                *entry = entry.plus_product::<FMA>(&factor, pivot);
-            }
-        }
-        for entry in pivot_row {
-            *entry = entry.scaled(-1.0);
-        }
-        done[k * n + k] = inverse;
-    }
-}
-
-#[inline(always)]
-fn substitute<const FMA: bool>(factors: &[Lanes], x: &mut [Lanes]) {
-    let n = x.len();
-    for (i, row) in factors.chunks_exact(n).enumerate() {
-        let mut sum = x[i];
-        for (entry, known) in row[..i].iter().zip(&*x) {
-            sum = sum.plus_product::<FMA>(entry, known);
-        }
-        x[i] = sum;
-    }
-    for (i, row) in factors.chunks_exact(n).enumerate().rev() {
-        let mut sum = x[i];
-        for (entry, known) in row[i + 1..].iter().zip(&x[i + 1..]).rev() {
-            sum = sum.plus_product::<FMA>(entry, known);
-        }
-        x[i] = sum.times::<FMA>(&row[i]);
     }
 }

@@ -122,8 +122,8 @@ impl Pade {
         }
         let answer = |(ladder, exponent): (&Ladder, &Exponent)| {
             ladder.best.ok_or_else(|| {
-                let (order, a) = (self.order, -Complex64::I * exponent.z);
-                Error::numerical(METHOD, format!("order {order} has a pole at a = {a:.4}; try another order or the default solver"))
+                let order = self.order;
+                Error::numerical(METHOD, format!("order {order} has a pole at {exponent}; try another order or the default solver"))
             })
         };
         Ok(ladders.iter().zip(exponents).map(answer).collect())

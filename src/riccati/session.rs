@@ -95,6 +95,11 @@ impl<'a> Session<'a> {
         }
     }
 
+    /// A kernel that rises can drive variance below zero, so no law need have this transform.
+    pub fn has_law(&self) -> bool {
+        self.model.kernel().hurst() <= 0.5
+    }
+
     /// Whether a solution at a real exponent shows that the moment is finite.
     pub fn detects_explosion(&self) -> bool {
         matches!(self.method, Method::Collocation)

@@ -169,7 +169,7 @@ fn qe<const FMA: bool>(psi: &Row, bits: &Row<u32>) -> Row {
     let s = row!(l => at_least(psi[l].times_plus::<FMA>(-0.5, 1.0), 0.25).sqrt());
     let logs = row!(l => log::<FMA>(argument[l]));
     let a = row!(l => 0.5 * psi[l] / (1.0 + s[l]));
-    let z = row!(l => normal::<FMA>(bits[l], logs[l]));
+    let z = normal::<FMA>(bits, &logs);
     row!(l => {
         let quadratic = (2.0 * (s[l] * a[l]).sqrt()).times_plus::<FMA>(z[l], a[l] * z[l].times_plus::<FMA>(z[l], -1.0));
         let exponential = at_least(-logs[l], 0.0).times_plus::<FMA>(psi[l].times_plus::<FMA>(0.5, 0.5), -1.0);

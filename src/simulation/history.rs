@@ -9,8 +9,8 @@ use crate::numerics::linear::dot;
 /// Steps in a stage.
 pub(super) const STAGE: usize = 16;
 /// The error that one stage may add to a history sum, relative to its standard deviation when
-/// the shocks are of equal size. It is the rounding of single precision.
-const TOLERANCE: f64 = 1e-7;
+/// the shocks are of equal size. It is about the rounding of such a sum in single precision.
+const TOLERANCE: f64 = 5e-7;
 
 /// The weights of one stage. Their inputs are the state, then the stage's own shocks.
 pub(super) struct Stage {

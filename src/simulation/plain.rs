@@ -1,7 +1,7 @@
 //! The schemes as they are defined: one path, in double precision, with the full history sum.
 
 use super::path::SimulatedPath;
-use super::random::{Generator, LANES, Stream, sign, uniform};
+use super::random::{Generator, LANES, SIGN, Stream, uniform};
 use super::setup::{FLOOR, Setup};
 use crate::error::{Result, check};
 use crate::numerics::normal_quantile;
@@ -68,7 +68,7 @@ pub(super) fn path(setup: &Setup, index: usize) -> SimulatedPath {
     let mut draw = |generator: usize| {
         let bits = generators[generator].next()[index % LANES];
         let u = f64::from(uniform(bits));
-        (f64::from(sign(bits)) * -normal_quantile(0.5 * u), u)
+        (if bits & SIGN == 0 { -1.0 } else { 1.0 } * normal_quantile(0.5 * u), u)
     };
     let Setup { step, rho, lag_weight, .. } = *setup;
     let mut path = SimulatedPath::starting(setup);

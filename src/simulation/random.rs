@@ -3,12 +3,16 @@
 //! Every path has its own xoshiro128++ generator, seeded from a ChaCha stream of its block. So a
 //! path's numbers depend only on the scheme, the steps, the seed and its index.
 
+use std::f32::consts::{FRAC_1_SQRT_2, LN_2, SQRT_2};
+
 use rand::rngs::ChaCha8Rng;
 use rand::{Rng, SeedableRng};
 
 use super::setup::Design;
 use crate::numerics::simd::{InstructionSet, MulAdd, VectorKernel};
 
+/// The bit of a random word that gives a normal number its sign.
+pub(super) const SIGN: u32 = 1 << 31;
 /// Paths in a block.
 pub(super) const LANES: usize = 64;
 
@@ -82,20 +86,14 @@ impl Generator {
     pub fn normals<const FMA: bool>(&mut self) -> Row {
         let bits = self.next();
         let logs = row!(l => log::<FMA>(normal_argument(uniform(bits[l]))));
-        row!(l => normal::<FMA>(bits[l], logs[l]))
+        normal::<FMA>(&bits, &logs)
     }
 }
 
 /// A uniform number in (0, 1] from the low 31 bits.
 #[inline(always)]
 pub(super) fn uniform(bits: u32) -> f32 {
-    ((bits & 0x7fff_ffff) as i32 as f32 + 0.5) * (1.0 / 2_147_483_648.0)
-}
-
-/// ±1 from the top bit.
-#[inline(always)]
-pub(super) fn sign(bits: u32) -> f32 {
-    f32::from_bits(bits & 0x8000_0000 | 1_f32.to_bits())
+    ((bits & !SIGN) as i32 as f32 + 0.5) * (1.0 / 2_147_483_648.0)
 }
 
 #[inline(always)]
@@ -124,10 +122,10 @@ pub(super) fn log<const FMA: bool>(x: f32) -> f32 {
         3.333_333e-1,
     ];
     let bits = x.to_bits() as i32;
-    let exponent = bits.wrapping_sub(std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let exponent = bits.wrapping_sub(FRAC_1_SQRT_2.to_bits() as i32) >> 23;
     let f = f32::from_bits(bits.wrapping_sub(exponent << 23) as u32) - 1.0;
     let log = polynomial::<FMA>(&SERIES, f).times_plus::<FMA>(f, -0.5).times_plus::<FMA>(f * f, f);
-    (exponent as f32).times_plus::<FMA>(std::f32::consts::LN_2, log)
+    (exponent as f32).times_plus::<FMA>(LN_2, log)
 }
 
 /// The number whose logarithm [`normal`] needs. The cut-off is at 5.5 standard deviations.
@@ -137,10 +135,10 @@ pub(super) fn normal_argument(uniform: f32) -> f32 {
     if argument > 6e-8 { argument } else { 6e-8 }
 }
 
-/// The normal number whose two tails hold `uniform(bits)`, by the inverse error function of
+/// The normal numbers whose two tails hold `uniform(bits)`, by the inverse error function of
 /// Giles (2011).
 #[inline(always)]
-pub(super) fn normal<const FMA: bool>(bits: u32, log: f32) -> f32 {
+pub(super) fn normal<const FMA: bool>(bits: &Row<u32>, logs: &Row) -> Row {
     const CENTRE: [f32; 9] = [
         2.810_226_4e-8,
         3.432_739_4e-7,
@@ -163,10 +161,18 @@ pub(super) fn normal<const FMA: bool>(bits: u32, log: f32) -> f32 {
         1.001_674,
         2.832_976_8,
     ];
-    let (centre, tails) =
-        (polynomial::<FMA>(&CENTRE, -log - 2.5), polynomial::<FMA>(&TAILS, log.abs().sqrt() - 3.0));
-    let scale = if log > -5.0 { centre } else { tails };
-    std::f32::consts::SQRT_2 * sign(bits) * (1.0 - uniform(bits)) * scale
+    let mut scale = row!(l => polynomial::<FMA>(&CENTRE, -logs[l] - 2.5));
+    // One number in 300 is in the tails, so most rows have none.
+    if logs.0.iter().fold(false, |any, &log| any | (log <= -5.0)) {
+        scale = row!(l => {
+            let tails = polynomial::<FMA>(&TAILS, logs[l].abs().sqrt() - 3.0);
+            if logs[l] > -5.0 { scale[l] } else { tails }
+        });
+    }
+    row!(l => {
+        let size = uniform(bits[l]).times_plus::<FMA>(-SQRT_2, SQRT_2) * scale[l];
+        f32::from_bits(size.to_bits() ^ (bits[l] & SIGN))
+    })
 }
 
 /// Draws the two normal numbers a step that HQE needs and nothing else, and gives their sum.

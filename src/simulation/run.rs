@@ -82,12 +82,12 @@ impl Run {
     pub fn tally(
         &self,
         record: bool,
-        controls: usize,
+        leading: usize,
         sample: impl Fn(&Outcome, Range<usize>) -> Result<Vec<f64>> + Sync,
     ) -> Result<Tally> {
         check::count("paths", self.paths.len(), 2, MAX_PATHS)?;
         let visit = |outcome: &Outcome, lanes: Range<usize>| {
-            Ok(Tally::of(&mut sample(outcome, lanes.clone())?, lanes.len(), controls))
+            Ok(Tally::of(&mut sample(outcome, lanes.clone())?, lanes.len(), leading))
         };
         self.fold(Tally::default(), record, visit, Tally::merge)
     }

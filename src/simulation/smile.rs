@@ -6,17 +6,24 @@ use super::block::Outcome;
 use super::run::Run;
 use super::scheme::PathRange;
 use super::setup::Design;
-use super::tally::{CONTROLS, Tally};
+use super::tally::{Series, Tally};
 use crate::error::{Error, Result, check};
 use crate::model::AffineModel;
-use crate::numerics::Estimate;
+use crate::numerics::{Estimate, normal_cdf};
 use crate::pricing::Smile;
 use crate::pricing::black::{self, check_log_strike};
 
+/// The control variates of a smile with variance reduction.
+const CONTROLS: usize = 3;
+
 /// One expiry's simulated prices and implied volatilities.
+///
+/// The prices are the scheme's own. S is not quite a martingale in it, so the implied vols are
+/// taken against the simulated [`forward`](Self::forward): puts and calls then give one smile.
 #[derive(Clone, Debug, PartialEq)]
 pub struct SimulatedSmile {
     expiry: f64,
+    forward: Estimate,
     points: Vec<SimulatedPoint>,
     /// The paths behind it. An extrapolated smile has none.
     source: Option<Source>,
@@ -28,6 +35,8 @@ struct Source {
     /// Numbers that tell one model and estimator from another.
     signature: Vec<f64>,
     ranges: Vec<Range<usize>>,
+    controls: usize,
+    /// The controls, the forward, and then each strike.
     tally: Tally,
 }
 
@@ -59,7 +68,8 @@ impl SimulatedSmile {
         let plain = |outcome: &Outcome, lanes: Range<usize>| {
             let prices: Vec<f64> =
                 lanes.map(|lane| outcome.terminal(setup, lane).log_price.exp()).collect();
-            let mut samples = Vec::with_capacity(prices.len() * strikes.len());
+            let mut samples = Vec::with_capacity(prices.len() * (1 + strikes.len()));
+            samples.extend(&prices);
             for (_, strike, sign) in &strikes {
                 samples.extend(prices.iter().map(|price| f64::max(sign * (price - strike), 0.0)));
             }
@@ -73,12 +83,13 @@ impl SimulatedSmile {
                 (log_forward, log_forward.exp(), ((1.0 - rho * rho) * w).sqrt())
             };
             let laws: Vec<(f64, f64, f64)> = lanes.clone().map(law).collect();
-            let mut samples = Vec::with_capacity(laws.len() * (CONTROLS + strikes.len()));
+            let mut samples = Vec::with_capacity(laws.len() * (CONTROLS + 1 + strikes.len()));
             samples.extend(lanes.clone().map(|l| outcome.shock[l]));
             samples.extend(
                 lanes.clone().map(|l| outcome.shock[l].powi(2) - outcome.shock_variance[l]),
             );
             samples.extend(lanes.map(|l| outcome.innovation[l]));
+            samples.extend(laws.iter().map(|law| law.1));
             for (k, strike, sign) in &strikes {
                 samples.extend(laws.iter().map(|&(log_forward, forward, deviation)| {
                     let time_value = if forward > 1e-100 {
@@ -92,38 +103,65 @@ impl SimulatedSmile {
             Ok(samples)
         };
         let tally = if reduced {
-            run.tally(false, CONTROLS, conditional)?
+            run.tally(false, CONTROLS + 1, conditional)?
         } else {
-            run.tally(false, 0, plain)?
+            run.tally(false, 1, plain)?
         };
         let sums = [&setup.curve, &setup.lags].map(|values| values.iter().sum());
-        let signature =
-            vec![expiry, rho, setup.draw_variances[0], sums[0], sums[1], reduced.into()];
+        let signature = vec![rho, setup.draw_variances[0], sums[0], sums[1], reduced.into()];
+        let controls = if reduced { CONTROLS } else { 0 };
         Self::from_source(
             expiry,
             log_strikes,
-            Source { design: range.design, signature, ranges: vec![range.paths.clone()], tally },
+            Source {
+                design: range.design,
+                signature,
+                ranges: vec![range.paths.clone()],
+                controls,
+                tally,
+            },
         )
     }
 
     fn from_source(expiry: f64, log_strikes: &[f64], source: Source) -> Result<Self> {
-        let point = |(&log_strike, otm_price): (&f64, Estimate)| {
-            let deviation = black::implied_deviation(log_strike, otm_price.value)
-                .filter(|_| otm_price.value > 2.0 * otm_price.std_error);
-            let vol = |deviation: f64| Estimate {
-                value: deviation / expiry.sqrt(),
-                std_error: otm_price.std_error
-                    / (black::vega(log_strike, deviation) * expiry.sqrt()),
-            };
-            SimulatedPoint { log_strike, otm_price, implied_vol: deviation.map(vol) }
+        let Source { controls, ref tally, .. } = source;
+        let forward = tally.estimate(&tally.series()[controls], controls)?;
+        let point = |(&log_strike, payoff): (&f64, &Series)| {
+            let otm_price = tally.estimate(payoff, controls)?;
+            let (k, sign) =
+                (log_strike - forward.value.ln(), if log_strike < 0.0 { -1.0 } else { 1.0 });
+            let time_value = otm_price.value / forward.value - f64::max(-sign * k.exp_m1(), 0.0);
+            let mut implied_vol = None;
+            if let Some(deviation) = black::implied_deviation(k, time_value)
+                .filter(|_| time_value > 2.0 * otm_price.std_error)
+            {
+                // The vol moves with the price of the option hedged by Black's delta.
+                let delta = sign * normal_cdf(sign * (0.5 * deviation - k / deviation));
+                let hedged = tally.estimate(&tally.less(payoff, delta, controls), controls)?;
+                let vega = forward.value * black::vega(k, deviation) * expiry.sqrt();
+                implied_vol = Some(Estimate {
+                    value: deviation / expiry.sqrt(),
+                    std_error: hedged.std_error / vega,
+                });
+            }
+            Ok(SimulatedPoint { log_strike, otm_price, implied_vol })
         };
-        let points = log_strikes.iter().zip(source.tally.estimates()?).map(point).collect();
-        Ok(Self { expiry, points, source: Some(source) })
+        let points = log_strikes
+            .iter()
+            .zip(&tally.series()[controls + 1..])
+            .map(point)
+            .collect::<Result<_>>()?;
+        Ok(Self { expiry, forward, points, source: Some(source) })
     }
 
     /// Years to expiry.
     pub fn expiry(&self) -> f64 {
         self.expiry
+    }
+
+    /// The mean of S. It tends to 1 as the steps shrink.
+    pub fn forward(&self) -> Estimate {
+        self.forward
     }
 
     /// Every strike, with or without an implied vol.
@@ -209,6 +247,7 @@ impl SimulatedSmile {
         };
         Ok(Self {
             expiry: fine.expiry,
+            forward: Estimate::richardson(coarse.forward, fine.forward),
             points: coarse.points.iter().zip(&fine.points).map(point).collect(),
             source: None,
         })

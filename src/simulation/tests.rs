@@ -5,7 +5,7 @@ use rand::{Rng, SeedableRng};
 
 use super::block::Block;
 use super::history::stages;
-use super::random::{Generator, LANES, Stream, log, normal, normal_argument, uniform};
+use super::random::{Generator, LANES, Row, Stream, log, normal, normal_argument, uniform};
 use super::setup::{Design, Setup};
 use super::{SimulatedPath, plain};
 use crate::model::{AffineModel, ForwardCurve, GammaKernel, Heston, RoughHeston};
@@ -86,7 +86,10 @@ fn the_normal_numbers_invert_the_normal_law() {
     for bits in (7..31)
         .flat_map(|power| (0..200).map(move |i| (1_u32 << power) + ((1_u32 << power) / 200) * i))
     {
-        let z = normal::<false>(bits, log::<false>(normal_argument(uniform(bits))));
+        let z = normal::<false>(
+            &Row([bits; LANES]),
+            &Row([log::<false>(normal_argument(uniform(bits))); LANES]),
+        )[0];
         let exact = -normal_quantile(0.5 * f64::from(uniform(bits)));
         assert!((f64::from(z) - exact).abs() < 5e-6 * exact.max(1.0), "{z} for {exact}");
     }

@@ -62,11 +62,11 @@ fn a_series_accounts_for_every_row() -> Result<()> {
     assert_eq!(series.dates(), [9, 10, 13].map(september));
     assert_eq!(series.values(), [0.0, 2.0, 1.0]);
 
-    let logs = series.log()?;
+    let logs = series.log();
     assert_eq!(logs.values(), [2f64.ln(), 0.0]);
     assert_eq!(
         logs.report().to_string(),
-        "2 observations; left out: 1 missing, 1 duplicate, 1 zero under the logarithm"
+        "2 observations; left out: 1 missing, 1 duplicate, 1 zero or negative under the logarithm"
     );
     let early = series.until(september(10));
     assert_eq!(early.values(), [0.0, 2.0]);
@@ -78,9 +78,10 @@ fn a_series_accounts_for_every_row() -> Result<()> {
 #[test]
 fn a_bad_value_is_refused_with_its_date() {
     let series = |values: [f64; 2]| Series::new("rv", values.map(|x| (september(9), Some(x))));
-    for refused in [series([1.0, 2.0]), series([f64::NAN; 2]), series([-1.0; 2]).unwrap().log()] {
+    for refused in [series([1.0, 2.0]), series([f64::NAN; 2])] {
         assert!(refused.unwrap_err().to_string().contains("2019-09-09"));
     }
+    assert_eq!(series([-1.0; 2]).unwrap().log().report().not_positive, 1);
 }
 
 #[test]
@@ -88,10 +89,10 @@ fn the_synthetic_series_is_seeded_marked_and_persistent() -> Result<()> {
     let series = Series::synthetic(".SPX", 1)?;
     assert_eq!(series, Series::synthetic(".SPX", 1)?);
     assert_ne!(series.values(), Series::synthetic(".SPX", 2)?.values());
-    assert!(series.until(september(13)).log()?.is_synthetic());
+    assert!(series.until(september(13)).log().is_synthetic());
     assert!(series.dates().contains(&september(13)) && !series.dates().contains(&september(14)));
 
-    let acf = Autocorrelation::of(series.log()?.values(), 100)?;
+    let acf = Autocorrelation::of(series.log().values(), 100)?;
     assert!(acf.values()[0] > 0.6 && acf.values()[99] < 0.5);
     let hurst = acf.fit_rough()?.parameters.hurst;
     assert!((0.05..0.35).contains(&hurst), "{hurst}");

@@ -115,7 +115,8 @@ fn the_corridor_swap_is_its_strip_of_options() {
     let model = rough();
     let price = |k: f64| model.smile(0.5, &[k]).unwrap().otm_prices()[0] * (-k).exp();
     let simpson = |from: f64, to: f64| {
-        let weight = |i: usize| if i % 200 == 0 { 1.0 } else { 2.0 + 2.0 * (i % 2) as f64 };
+        let weight =
+            |i: usize| if i.is_multiple_of(200) { 1.0 } else { 2.0 + 2.0 * (i % 2) as f64 };
         linspace(from, to, 201)
             .into_iter()
             .enumerate()

@@ -70,12 +70,26 @@ fn published_prices() {
                 (price - expected).abs() <= row.number("abs_tolerance"),
                 "{price:e} for {row:?}"
             );
-            // The far wings are published to many digits too.
-            assert!(
-                expected > 1e-12 || (price / expected - 1.0).abs() < 1e-6,
-                "{price:e} for {row:?}"
-            );
         }
+    }
+}
+
+/// Against Lewis's integral in mpmath at 40 digits, on lines near the saddle points. QuantLib's published
+/// prices for these parameters are good to 1e-12 absolute only.
+#[test]
+fn tiny_prices_are_right_to_many_digits() {
+    let model = Heston { v0: 0.04, v_bar: 0.06, lambda: 2.5, eta: 0.75, rho: -0.6 };
+    for (expiry, k, price) in [
+        (1.0 / 365.0, 0.25, 4.63817312197937e-140),
+        (1.0 / 365.0, -0.25, 4.355294617936619e-56),
+        (1.0, 5.0, 1.181693475484606e-29),
+    ] {
+        assert_relative(model.smile(expiry, &[k]).unwrap().otm_prices()[0], price, 1e-9);
+        assert_relative(
+            model.to_affine().unwrap().smile(expiry, &[k]).unwrap().otm_prices()[0],
+            price,
+            1e-8,
+        );
     }
 }
 

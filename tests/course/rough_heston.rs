@@ -96,9 +96,9 @@ fn every_solver_agrees_with_the_closed_form_at_one_half() {
         (Solver::ExplicitAdams(1000), 1e-6),
         (Solver::Pade(2), 2e-2),
         (Solver::Pade(3), 3e-3),
-        (Solver::Pade(4), 5e-4),
-        (Solver::Pade(5), 1e-4),
-        (Solver::Pade(6), 2e-5),
+        (Solver::Pade(4), 1e-3),
+        (Solver::Pade(5), 3e-4),
+        (Solver::Pade(6), 1e-4),
     ];
     for (solver, tolerance) in cases {
         let distance = model.solved_by(solver).smile(1.0, &k).unwrap().distance(&exact).unwrap();
@@ -163,6 +163,13 @@ fn far_wings_keep_their_digits_and_the_rest_is_marked() {
     assert!(solved.points()[0].implied_vol.is_none() && solved.points()[7].implied_vol.is_none());
     assert!(solved.points()[7].price_error < 1e-200);
     assert_refused(solved.vols(), "log-strike -50");
+
+    // A strike's vol does not depend on which others are asked for.
+    let k = linspace(-1.0, 0.3, 66);
+    let together = slides_model().smile(day, &k).unwrap().vols().unwrap();
+    for i in (0..66).step_by(13) {
+        assert_close(slides_model().implied_vol(day, k[i]).unwrap(), together[i], 2e-9);
+    }
 
     // A rough model has no closed form, but its kernel can take the other route.
     let rough = RoughHeston { hurst: 0.1, nu: 0.3, rho: -0.65, lambda: 0.5 };

@@ -53,42 +53,51 @@ fn both_schemes_converge_to_hestons_closed_form() {
 #[test]
 fn hqe_has_order_one_and_extrapolation_removes_most_of_the_error() {
     let (model, steps) = (slides_model(), [25, 50, 100, 200, 500, 1000]);
-    let exact = model.smile(1.0, &[0.04]).unwrap();
-    let smiles = steps
-        .map(|steps| Hqe { steps, paths: 1_000_000, seed: 3 }.smile(&model, 1.0, &[0.04]).unwrap());
-    let errors = smiles.each_ref().map(|smile| smile.minus(&exact).unwrap()[0].value.abs());
+    let exact = model.smile(1.0, &STRIKES).unwrap();
+    let smiles = steps.map(|steps| {
+        Hqe { steps, paths: 1_000_000, seed: 3 }.smile(&model, 1.0, &STRIKES).unwrap()
+    });
+    // The error at any one strike changes sign on the way, so the order is that of the largest.
+    let largest = |smile: &SimulatedSmile| {
+        smile.minus(&exact).unwrap().iter().map(|error| error.value.abs()).fold(0.0, f64::max)
+    };
+    let errors = smiles.each_ref().map(largest);
     assert_close(PowerLaw::fit(&steps.map(|n| n as f64), &errors).unwrap().exponent, -1.0, 0.2);
     // The erratum: it is 2S₂ₙ − Sₙ that converges.
-    let extrapolated = SimulatedSmile::richardson(&smiles[2], &smiles[3]).unwrap();
-    assert!(extrapolated.minus(&exact).unwrap()[0].value.abs() < 0.4 * errors[3]);
+    assert!(
+        largest(&SimulatedSmile::richardson(&smiles[0], &smiles[1]).unwrap()) < 0.4 * errors[1]
+    );
     assert_refused(SimulatedSmile::richardson(&smiles[3], &smiles[4]), "2n");
 }
 
 #[test]
 fn standard_errors_match_the_scatter_over_seeds_and_variance_is_reduced() {
     let (model, seeds) = (slides_model(), 200);
-    let errors = [false, true].map(|reduced| {
-        let price = |seed| {
-            let run = Hqe { steps: 16, paths: 5000, seed };
-            if reduced {
-                run.smile(&model, 1.0, &[0.04])
-            } else {
-                run.plain_smile(&model, 1.0, &[0.04])
-            }
-            .unwrap()
-            .otm_prices()[0]
-        };
-        let prices: Vec<Estimate> = (0..seeds).map(price).collect();
-        let scatter = Estimate::mean(&prices.iter().map(|price| price.value).collect::<Vec<_>>())
-            .unwrap()
-            .std_error
-            * (seeds as f64).sqrt();
-        let stated =
-            (prices.iter().map(|price| price.std_error.powi(2)).sum::<f64>() / seeds as f64).sqrt();
-        // The scatter of 200 seeds is itself known to 5%.
-        assert_relative(scatter, stated, 0.2);
-        stated
-    });
+    let errors =
+        [(false, false), (true, false), (false, true), (true, true)].map(|(reduced, in_vol)| {
+            let price = |seed| {
+                let run = Hqe { steps: 16, paths: 5000, seed };
+                let smile = if reduced {
+                    run.smile(&model, 1.0, &[0.04])
+                } else {
+                    run.plain_smile(&model, 1.0, &[0.04])
+                }
+                .unwrap();
+                if in_vol { smile.vols().unwrap()[0] } else { smile.otm_prices()[0] }
+            };
+            let prices: Vec<Estimate> = (0..seeds).map(price).collect();
+            let scatter =
+                Estimate::mean(&prices.iter().map(|price| price.value).collect::<Vec<_>>())
+                    .unwrap()
+                    .std_error
+                    * (seeds as f64).sqrt();
+            let stated = (prices.iter().map(|price| price.std_error.powi(2)).sum::<f64>()
+                / seeds as f64)
+                .sqrt();
+            // The scatter of 200 seeds is itself known to 5%.
+            assert_relative(scatter, stated, 0.2);
+            stated
+        });
     assert!(errors[1] < 0.5 * errors[0], "{errors:?}");
 }
 
@@ -166,7 +175,9 @@ fn the_curve_at_the_horizon_is_hestons_and_gives_the_vix() {
         let later = Heston { v0: end.variance, ..heston }.curve();
         assert_close(curve[0], later.value(0.01).unwrap(), 1e-7);
         assert_close(curve[1], later.value(0.5).unwrap(), 1e-7);
-        assert_close(end.vix.powi(2), later.integral(VIX_WINDOW).unwrap() / VIX_WINDOW, 2e-4);
+        // The VIX weighs a shock at the middle of its step, which is right to (λΔ)²/12.
+        let vix_squared = later.integral(VIX_WINDOW).unwrap() / VIX_WINDOW;
+        assert_close(end.vix.powi(2), vix_squared, 0.01 * (vix_squared - 0.04).abs() + 1e-7);
     }
 }
 
