@@ -51,7 +51,7 @@ lab: kernel python-lab data ## Open JupyterLab with the kernel ready (LAB_FLAGS 
 	@$(call python,lab) -m jupyterlab --ServerApp.root_dir=. --LabApp.default_url=/lab/tree/notebooks $(LAB_FLAGS)
 
 site: python-site ## Build the course as static pages in build/site
-	@$(call python,site) -m tools.site
+	@$(call python,site) -m tools.pages
 
 data: ## Download the market files, or verify those in AFFINE_VOL_DATA
 	@test -e "$${CARGO_TARGET_DIR:-target}/debug/xtask" || echo "Compiling the figure check (about half a minute)"

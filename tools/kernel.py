@@ -22,10 +22,18 @@ WARMING = "AFFINE_VOL_WARMING"
 
 # The library is built as in a release. Dependencies that do no arithmetic, polars above all,
 # compile several times faster unoptimised.
-OPTIMISED = (
-    "affine-vol implied-vol libm mittagleffler num-complex spec_math chacha20 rand rand_distr "
-    "miniz_oxide"
-).split()
+OPTIMISED = [
+    "affine-vol",
+    "implied-vol",
+    "libm",
+    "mittagleffler",
+    "num-complex",
+    "spec_math",
+    "chacha20",
+    "rand",
+    "rand_distr",
+    "miniz_oxide",
+]
 CARGO_CONFIG = "".join(
     f'[profile.dev.package."{name}"]\nopt-level = {level}\n'
     "debug-assertions = false\noverflow-checks = false\nincremental = false\n"

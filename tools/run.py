@@ -13,6 +13,7 @@ import nbformat
 from nbformat import NotebookNode
 
 from tools.execute import execute
+from tools.notebooks import all_notebooks, read_notebook
 from tools.places import ROOT, write_by_rename
 from tools.warm import library_fingerprint, warm
 
@@ -67,11 +68,8 @@ def plan(sources: list[Path]) -> list[Job]:
     data = files_fingerprint(Path(os.environ.get("AFFINE_VOL_DATA") or ROOT / "data/market"))
     jobs = []
     for source in sources:
-        try:
-            notebook = nbformat.reads(source.read_text(encoding="utf-8-sig"), as_version=4)
-            code = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
-        except (OSError, ValueError, AttributeError, nbformat.ValidationError) as error:
-            sys.exit(f"notebooks/{source.name} cannot be read as a notebook: {error}")
+        notebook = read_notebook(source)
+        code = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
         market = any(MARKET.search(cell) for cell in code)
         inputs = json.dumps([common, data if market else "", code])
         jobs.append(Job(source, notebook, hashlib.sha256(inputs.encode()).hexdigest(), market))
@@ -92,8 +90,7 @@ def main(names: list[str]) -> None:
     """Run the named notebooks, or all."""
     folder = ROOT / "notebooks"
     sources = [folder / f"{Path(name).name.removesuffix('.ipynb')}.ipynb" for name in names]
-    everything = sorted(path for path in folder.glob("*.ipynb") if not path.name.startswith("."))
-    jobs = [job for job in plan(sources or everything) if not job.is_done()]
+    jobs = [job for job in plan(sources or all_notebooks()) if not job.is_done()]
     if not jobs:
         print("The notebooks are up to date.")
         return
