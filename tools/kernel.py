@@ -40,6 +40,9 @@ CARGO_CONFIG = "".join(
     for name, level in [("*", 0), *((name, 3) for name in OPTIMISED)]
 )
 
+# Folders of the standard library's sources that no cell's types depend on.
+UNUSED = ["stdarch", "portable-simd", "compiler-builtins", "backtrace", "coretests", "alloctests"]
+
 # The kernel never reads the project's Cargo.lock, and prunes its own as it starts. The prelude
 # runs after that, so the copy is in place when the notebook's `:dep` resolves its versions.
 # Its `?` is for another quirk: the first cell to use one would show a figure as plain text.
@@ -110,6 +113,26 @@ def refresh(slot: Path) -> None:
     os.close(reading)
 
 
+def standard_library(target_libdir: Path) -> Path | None:
+    """A copy of Rust's own sources without the parts that only slow the kernel's start.
+
+    The kernel parses them twice to infer types, and most of that goes on processor intrinsics.
+    """
+    sources = target_libdir.parents[1] / "src/rust/library"
+    if not (sources / "core").is_dir():
+        return None
+    version = subprocess.check_output(["rustc", "--version"], text=True).split()[1]
+    copy = KERNELS / f"library-{version}"
+    copying = lock("library", fcntl.LOCK_EX)
+    if not copy.exists():
+        part = KERNELS / "library.part"
+        shutil.rmtree(part, ignore_errors=True)
+        shutil.copytree(sources, part, ignore=lambda at, _: UNUSED if at == str(sources) else [])
+        part.rename(copy)
+    os.close(copying)
+    return copy
+
+
 def main() -> None:
     """Become the kernel."""
     folder = TEMPLATE
@@ -120,11 +143,15 @@ def main() -> None:
     os.environ["EVCXR_TMPDIR"] = str(folder)
     os.environ["EVCXR_CONFIG_DIR"] = str(KERNELS / "config")
     os.environ["AFFINE_VOL_LOCK"] = str(ROOT / "Cargo.lock")
+    # The kernel rewrites any kernel specification that it finds on this path, so it finds none.
+    os.environ["JUPYTER_PATH"] = str(KERNELS / "config")
     # A cell finds Rust's standard library by a relative path that is wrong by one level, which
     # goes unnoticed only in folders as shallow as /tmp.
     search = "DYLD_FALLBACK_LIBRARY_PATH" if sys.platform == "darwin" else "LD_LIBRARY_PATH"
     library = subprocess.check_output(["rustc", "--print", "target-libdir"], text=True).strip()
     os.environ[search] = os.pathsep.join(filter(None, [library, os.environ.get(search)]))
+    if "RUST_SRC_PATH" not in os.environ and (sources := standard_library(Path(library))):
+        os.environ["RUST_SRC_PATH"] = str(sources)
     # Make's job server is not passed on, and cargo would warn of that.
     for name in ("MAKEFLAGS", "MFLAGS"):
         os.environ.pop(name, None)

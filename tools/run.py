@@ -98,8 +98,8 @@ def main(names: list[str]) -> None:
     timeout = setting("AFFINE_VOL_TIMEOUT", 900)
     warm(market=any(job.market for job in jobs))
     print(f"Running {len(jobs)} notebook(s), {workers} at a time (about 30 s each)", flush=True)
-    # The slow ones go first, so that no core is left waiting at the end.
-    jobs.sort(key=lambda job: not job.market)
+    # The course's later notebooks are the slow ones, and no core should wait at the end.
+    jobs.reverse()
     pool = ProcessPoolExecutor(workers)
     try:
         running = as_completed(pool.submit(run, job, timeout) for job in jobs)

@@ -2,6 +2,7 @@
 
 use super::text;
 use crate::error::Compact;
+use crate::numerics::Estimate;
 
 /// One entry of a [`Table`](super::Table): a number, a count, text, or nothing.
 ///
@@ -53,7 +54,16 @@ impl Cell {
     }
 }
 
-/// `value` to `digits` significant digits, without trailing zeros.
+/// `value ± std_error`, with the value to the error's last place unless that is too far down.
+pub(super) fn with_error(value: f64, std_error: f64, digits: usize) -> String {
+    if std_error >= 1e-9 && value.abs() < 1e9 {
+        Estimate { value, std_error }.to_string()
+    } else {
+        format!("{} ± {}", significant(value, digits), significant(std_error, 2))
+    }
+}
+
+/// `value` to `digits` significant digits. Trailing zeros are dropped only if it is exact without them.
 fn significant(value: f64, digits: usize) -> String {
     if value == 0.0 {
         return "0".into();
@@ -61,11 +71,13 @@ fn significant(value: f64, digits: usize) -> String {
     let decimals = digits.saturating_sub(1);
     let rounded = format!("{value:.decimals$e}");
     let Some((mantissa, exponent)) = rounded.split_once('e') else { return rounded };
-    let plain = -4..digits.max(6) as i32;
-    if exponent.parse::<i32>().is_ok_and(|exponent| plain.contains(&exponent)) {
-        rounded.parse::<f64>().unwrap_or(value).to_string()
-    } else {
-        format!("{}e{exponent}", mantissa.trim_end_matches('0').trim_end_matches('.'))
+    let near = rounded.parse::<f64>().unwrap_or(value);
+    let exact = (near - value).abs() <= 4.0 * f64::EPSILON * value.abs();
+    match exponent.parse::<i32>().ok().filter(|power| (-4..digits.max(6) as i32).contains(power)) {
+        Some(_) if exact => near.to_string(),
+        Some(power) => format!("{near:.*}", (decimals as i32 - power).max(0) as usize),
+        None if exact => format!("{near:e}"),
+        None => format!("{mantissa}e{exponent}"),
     }
 }
 

@@ -72,8 +72,8 @@ impl Table {
         self
     }
 
-    /// Gives the last column its standard errors, shown as value ± error with two digits of error.
-    /// `None` stands for a value that has none.
+    /// Gives the last column its standard errors, shown to two digits with the value to the same
+    /// place. `None` stands for a value that has none.
     pub fn std_errors(mut self, values: impl IntoIterator<Item = impl Into<Cell>>) -> Self {
         match self.columns.last_mut() {
             Some(column) => column.std_errors = Some(values.into_iter().map(Into::into).collect()),
@@ -109,11 +109,11 @@ impl Table {
         self
     }
 
-    /// Adds a row to a table of two columns, headed "quantity" and "value" unless it has headers.
+    /// Adds a row to a table of two columns, headed "Quantity" and "Value" unless it has headers.
     pub fn value(self, label: impl Into<String>, value: f64) -> Self {
         let label: String = label.into();
         let table =
-            if self.columns.is_empty() { self.headers(["quantity", "value"]) } else { self };
+            if self.columns.is_empty() { self.headers(["Quantity", "Value"]) } else { self };
         table.row(label, [value])
     }
 

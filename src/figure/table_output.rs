@@ -3,15 +3,13 @@
 use std::fmt;
 use std::path::Path;
 
-use super::cell::Cell;
+use super::cell::{Cell, with_error};
 use super::points::Points;
 use super::record::{Numbers, Shown, label_or_number, number_repeats};
 use super::table::{Column, Table};
 use super::text;
 use crate::error::Result;
 use crate::storage::write_by_rename;
-
-const ERROR_DIGITS: usize = 2;
 
 impl Table {
     /// The table as an HTML `<table>` element.
@@ -111,12 +109,10 @@ impl Table {
 
     fn entry(&self, column: &Column, row: usize) -> String {
         let cell = &column.cells[row];
-        let value = cell.shown(self.digits);
-        match column.std_errors.as_ref().map(|errors| &errors[row]) {
-            Some(error) if cell.number().is_some() && error.number().is_some() => {
-                format!("{value} ± {}", error.shown(ERROR_DIGITS))
-            }
-            _ => value,
+        let error = column.std_errors.as_ref().and_then(|errors| errors[row].number());
+        match cell.number().zip(error) {
+            Some((value, error)) => with_error(value, error, self.digits),
+            None => cell.shown(self.digits),
         }
     }
 

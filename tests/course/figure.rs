@@ -285,7 +285,7 @@ fn a_table_emits_a_series_for_each_numeric_column() {
             .evcxr_display();
     });
     assert_eq!(mime_types(&blocks), ["text/html", "text/plain", JSON]);
-    assert!(blocks[0].1.contains(">0.12 ± 0.01<"));
+    assert!(blocks[0].1.contains(">0.123 ± 0.010<"));
     let numbers = parsed(&blocks[2]);
     assert_eq!(numbers["kind"], "table");
     assert_eq!(numbers["tolerance"]["relative"], 1e-7);
@@ -338,13 +338,13 @@ fn a_table_is_rounded_and_aligned_but_its_csv_is_exact() {
         .value("error", 2.5e-9);
     let lines = [
         "Fit (synthetic)",
-        "quantity      value",
+        "Quantity      Value",
         "--------  ---------",
         "v̄         -0.333333",
         "error        2.5e-9",
     ];
     assert_eq!(table.to_string(), lines.join("\n"));
-    assert_eq!(table.to_csv().unwrap(), "quantity,value\nv̄,-0.3333333333333333\nerror,2.5e-9\n");
+    assert_eq!(table.to_csv().unwrap(), "Quantity,Value\nv̄,-0.3333333333333333\nerror,2.5e-9\n");
 
     let shown = |cell: Cell| {
         let text = Table::unchecked().digits(3).column("", [cell]).to_string();
@@ -352,7 +352,7 @@ fn a_table_is_rounded_and_aligned_but_its_csv_is_exact() {
     };
     assert_eq!(
         [0.5, 0.99999, 1234.5, 1e10, -0.0].map(Cell::from).map(shown),
-        ["0.5", "1", "1230", "1e10", "0"]
+        ["0.5", "1.00", "1230", "1e10", "0"]
     );
     assert_eq!(shown(Cell::from(1_234_567_usize)), "1234567");
 }
@@ -398,6 +398,6 @@ fn a_failed_save_leaves_the_old_file() {
     assert!(Figure::new("empty").save_csv(&path).is_err());
     assert_eq!(fs::read_to_string(&path).unwrap(), figure.to_svg().unwrap());
     Table::new("saved").value("a", 1.0).save_csv(&path).unwrap();
-    assert_eq!(fs::read_to_string(&path).unwrap(), "quantity,value\na,1\n");
+    assert_eq!(fs::read_to_string(&path).unwrap(), "Quantity,Value\na,1\n");
     assert!(figure.save_svg(folder.path().join("missing/saved")).is_err());
 }

@@ -1,6 +1,7 @@
 """Broken notebooks in the real kernel, followed through to the figure check."""
 
 import json
+import shutil
 import subprocess
 from concurrent.futures import ProcessPoolExecutor
 
@@ -119,6 +120,27 @@ def test_two_kernels_at_once_compile_nothing_again_and_hold_the_locked_versions(
     for folder in folders:
         assert libraries(folder) and libraries(folder) == libraries(KERNELS / "template")
         assert versions(folder) and versions(folder) <= versions(ROOT)
+
+
+def test_a_cell_may_leave_its_types_to_inference():
+    warm(market=False)
+    if not any(KERNELS.glob("library-*")):
+        pytest.skip("this toolchain has no rust-src")
+    cell = (
+        "let smile = Heston::BCC.smile(1.0, &[0.0, 0.1])?;\n"
+        'let names = vec![format!("{:.1}", smile.vols()?[0].sqrt())];\n'
+        "let lengths = names.iter().map(|name| name.len()).sum::<usize>();"
+    )
+    notebook = executed([SETUP, cell, "(smile.expiry(), names.clone(), lengths)"])
+    assert text_of(notebook.cells[2]) == '(1.0, ["0.4"], 3)'
+
+
+def test_a_kernel_leaves_our_launcher_in_its_specification():
+    specification = ROOT / "build/jupyter/kernels/rust"
+    shutil.rmtree(specification)
+    warm(market=False)
+    executed(["1 + 1"])
+    assert "tools.kernel" in json.loads((specification / "kernel.json").read_text())["argv"]
 
 
 def test_only_changed_code_or_a_failure_runs_a_notebook_again(tmp_path, monkeypatch):
