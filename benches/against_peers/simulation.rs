@@ -28,7 +28,7 @@ fn nanoseconds(what: &str, seconds: f64, steps: usize, paths: usize) -> f64 {
 pub fn hqe() -> Outcome {
     let RoughHeston { hurst, nu, rho, .. } = slides()?;
     for (steps, paths, their_paths, goal) in
-        [(128, 2_000_000, 100_000, 15.0), (1000, 400_000, 20_000, 25.0)]
+        [(128, 2_000_000, 100_000, 15.0), (1000, 1_000_000, 20_000, 25.0)]
     {
         println!("HQE: parameters (14), {steps} steps");
         let theirs = peer(json!({

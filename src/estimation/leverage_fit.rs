@@ -116,7 +116,7 @@ impl SwapCurve {
     ///
     /// A parameter out of range.
     pub fn leverage_objective(&self, parameters: LeverageParameters) -> Result<f64> {
-        sum_of_squares(&self.leverage_residuals(parameters)?)
+        sum_of_squares(&self.leverage_residuals()(parameters)?)
     }
 
     /// [`fit_leverage_from`](Self::fit_leverage_from) the lecture's start: H = 0.05, ρν = −0.16
@@ -159,19 +159,25 @@ impl SwapCurve {
                 "a fit of three parameters needs at least three expiries, not {expiries}"
             )));
         }
+        let residuals = self.leverage_residuals();
         let named = |p: &[f64]| LeverageParameters { hurst: p[0], rho_nu: p[1], lambda: p[2] };
         let Solution { values, report } = LeastSquares::default()
-            .minimize(&unknowns, |p| self.leverage_residuals(named(p)), |_, _| {})?
+            .minimize(&unknowns, |p| residuals(named(p)), |_, _| {})?
             .converged()?;
         Ok(LeverageFit { parameters: named(&values), report })
     }
 
-    fn leverage_residuals(&self, parameters: LeverageParameters) -> Result<Vec<f64>> {
-        let model = parameters.formula()?;
-        let residual = |(expiry, estimate): (f64, f64)| -> Result<f64> {
-            let weight = OBJECTIVE_SCALE / expiry.powf(WEIGHT_POWER);
-            Ok(weight.sqrt() * (model.at(expiry)? - estimate))
-        };
-        self.expiries().into_iter().zip(self.normalized_leverage()).map(residual).collect()
+    /// The weighted residuals, as a function of the parameters.
+    fn leverage_residuals(&self) -> impl Fn(LeverageParameters) -> Result<Vec<f64>> {
+        let weight = |expiry: f64| (OBJECTIVE_SCALE / expiry.powf(WEIGHT_POWER)).sqrt();
+        let market = self.expiries().into_iter().zip(self.normalized_leverage());
+        let terms: Vec<_> = market.map(|(t, estimate)| (t, estimate, weight(t))).collect();
+        move |parameters| {
+            let model = parameters.formula()?;
+            terms
+                .iter()
+                .map(|&(t, estimate, weight)| Ok(weight * (model.at(t)? - estimate)))
+                .collect()
+        }
     }
 }

@@ -34,7 +34,7 @@ pub fn with_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) ->
 /// `work(0)`, `work(1)`, … `work(count − 1)`, in that order, computed on all threads.
 pub(crate) fn map<T: Send>(count: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
     let in_turn = || (0..count).map(&work).collect();
-    let together = || (0..count).into_par_iter().map(&work).collect();
+    let together = || (0..count).into_par_iter().with_max_len(1).map(&work).collect();
     if count < 2 {
         in_turn()
     } else if rayon::current_thread_index().is_some() {

@@ -119,13 +119,18 @@ fn mean_bulge(a: f64, b: f64) -> f64 {
         return 0.0;
     }
     let sum = p + q;
-    let r = (p - q) / sum;
-    let one_less_r_squared = 4.0 * (p / sum) * (q / sum);
+    let (p, q) = (p / sum, q / sum);
+    let (r, one_less_r_squared) = (p - q, 4.0 * p * q);
     let odd = if r.abs() < 0.25 {
         let coefficient = |n: i32| 2.0 / f64::from((2 * n + 3) * (2 * n + 5));
-        r * (0..12).rev().fold(0.0, |tail, n| coefficient(n) + r * r * tail)
+        // Even and odd n in two chains, which run side by side.
+        let chain = |first: i32| {
+            let terms = [10, 8, 6, 4, 2, 0].map(|n| coefficient(n + first));
+            terms.into_iter().fold(0.0, |tail, term| term + r.powi(4) * tail)
+        };
+        r * (chain(0) + r * r * chain(1))
     } else {
-        ((r - 0.5 * one_less_r_squared * (p / q).ln()) / r.powi(3) - 2.0 / 3.0) / r
+        (r - 0.5 * one_less_r_squared * (p / q).ln() - 2.0 / 3.0 * r.powi(3)) / r.powi(4)
     };
     let mean = if (a > 0.0) == (b > 0.0) { 2.0 / 3.0 + r * odd } else { odd };
     (one_less_r_squared * sum / 8.0).copysign(a) * mean
