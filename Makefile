@@ -48,7 +48,10 @@ accept: run ## Make the present figures the baselines (ONLY=NAME for one noteboo
 
 lab: kernel python-lab data ## Open JupyterLab with the kernel ready (LAB_FLAGS are passed on)
 	@$(call python,lab) -m tools.warm
-	@$(call python,lab) -m jupyterlab --ServerApp.root_dir=. --LabApp.default_url=/lab/tree/notebooks $(LAB_FLAGS)
+	@# JupyterLab hides the stored figures of a notebook that it does not trust.
+	@$(call python,lab) -m jupyter trust --log-level=ERROR notebooks/*.ipynb > /dev/null
+	@$(call python,lab) -m jupyterlab --ServerApp.root_dir=. --LabApp.default_url=/lab/tree/notebooks \
+		--MappingKernelManager.default_kernel_name=rust $(LAB_FLAGS)
 
 site: python-site ## Build the course as static pages in build/site
 	@$(call python,site) -m tools.pages

@@ -1,15 +1,16 @@
 """Builds the course as static pages in build/site, with Sphinx and MyST-NB.
 
-The pages show the outputs stored in notebooks/, which hold no market data, and run nothing.
+Nothing is run: the pages show the outputs stored in notebooks/, less any with market data.
 """
 
+import json
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
 import nbformat
 from nbformat import NotebookNode
-from sphinx.cmd.build import build_main
 
 from tools.gallery import Picture, gallery, picture_of
 from tools.notebooks import all_notebooks, read_notebook
@@ -41,12 +42,20 @@ def title_of(notebook: NotebookNode) -> str | None:
     return next((line[2:].strip() for line in lines if line.startswith("# ")), None)
 
 
+def is_private(output: NotebookNode) -> bool:
+    """Whether a figure draws single quotes, as one saved from JupyterLab may."""
+    numbers = output.get("data", {}).get("application/vnd.affine-vol+json", {})
+    return bool((json.loads(numbers) if isinstance(numbers, str) else numbers).get("private"))
+
+
 def stage_notebook(source: Path, folder: Path) -> list[Picture]:
     """Copy a notebook, with its solutions folded and an anchor at each lecture figure."""
     notebook, pictures = read_notebook(source), []
     title = title_of(notebook)
     cells = [] if title else [nbformat.v4.new_markdown_cell(f"# `{source.stem}`")]
     for cell in notebook.cells:
+        if any(map(is_private, cell.get("outputs", []))):
+            cell.outputs = []
         if picture := picture_of(cell, source.stem, title or source.stem):
             pictures.append(picture)
             cells.append(nbformat.v4.new_markdown_cell(f'<div id="{picture.anchor}"></div>'))
@@ -95,7 +104,7 @@ def main() -> None:
     shutil.rmtree(work, ignore_errors=True)
     stage(work / "source")
     folders = ["--doctree-dir", work / "doctrees", work / "source", work / "html"]
-    if build_main(["--quiet", *map(str, folders)]):
+    if subprocess.run([sys.executable, "-m", "sphinx", "--quiet", *map(str, folders)]).returncode:
         sys.exit("Sphinx could not build the site.")
     if site.exists():
         site.rename(work / "old")

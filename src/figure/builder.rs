@@ -164,8 +164,12 @@ impl Figure {
     }
 
     /// Marks the series just added as single market quotes or days, which are not ours to
-    /// distribute. It is drawn, but the figure check gets none of its numbers.
+    /// distribute. It is drawn, but the figure check gets none of its numbers, and `make accept`
+    /// keeps the picture out of the stored notebook. For that the figure needs a name.
     pub fn private(mut self) -> Self {
+        if !self.record.is_checked() {
+            self.record.refuse("private() needs a figure with a name, not an unchecked one");
+        }
         match self.current.series.last_mut() {
             Some(last) => last.private = true,
             None => self.record.refuse("private() must follow the series that it marks"),

@@ -119,6 +119,10 @@ impl Record {
         }
     }
 
+    pub fn is_checked(&self) -> bool {
+        self.name.is_some()
+    }
+
     pub fn check(&self) -> Result<()> {
         let allowed = |c: char| matches!(c, 'a'..='z' | '0'..='9' | '-');
         if self.name.as_ref().is_some_and(|name| name.is_empty() || !name.chars().all(allowed)) {

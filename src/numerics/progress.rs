@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 /// Shorter runs stay silent.
 const QUIET: Duration = Duration::from_secs(2);
 
-/// One line that rewrites itself in a terminal or a notebook, and an occasional line in a log.
+/// One line that rewrites itself in a terminal, and an occasional line in a notebook or a log.
 /// `AFFINE_VOL_PROGRESS=0` turns it off.
 pub(crate) struct Progress {
     start: Instant,
@@ -35,9 +35,9 @@ impl Progress {
             return;
         }
         let Ok(mut last) = self.last.try_lock() else { return };
-        // The kernel passes on whole lines only, so a notebook gets a new line each time.
+        // The kernel passes on whole lines only, so a notebook gets new ones, ever less often.
         let seconds = match (self.in_notebook, self.in_terminal) {
-            (true, _) => 3.0,
+            (true, _) => (elapsed.as_secs_f64() / 4.0).max(3.0),
             (false, true) => 0.2,
             (false, false) => 10.0,
         };

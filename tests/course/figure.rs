@@ -235,6 +235,7 @@ fn mistakes_in_a_figure_are_named() {
         (good().columns(0), "columns = 0"),
         (good().same_colour(), "same_colour()"),
         (good().panel("P").private(), "private()"),
+        (Figure::unchecked().line("", DIAGONAL).private(), "a figure with a name"),
         (good().tolerance(negative, "why"), "absolute tolerance -1"),
         (good().tolerance(Tolerance::default(), ""), "needs a reason"),
     ] {
