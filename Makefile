@@ -35,7 +35,7 @@ course: run ## Run every notebook and check its figures (the default)
 	@$(XTASK) check $(NAMED)
 
 test: run rust-tests python-dev ## The same, after the Rust tests and the tests of the runner
-	@echo "Testing the runner in the real kernel (about a minute)"
+	@echo "Testing the runner in the real kernel (about 2 minutes)"
 	@$(call python,dev) -m pytest --quiet tools/tests
 	@$(XTASK) check $(NAMED)
 
