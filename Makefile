@@ -1,7 +1,8 @@
 # The course's commands. `make help` lists them.
 
 .DEFAULT_GOAL := course
-.DELETE_ON_ERROR:
+# Otherwise make would delete a notebook that is saved during a run that is then interrupted.
+.PRECIOUS: notebooks/%.ipynb
 
 # Slow tools are built once into this folder, outside the checkout, and shared by every clone.
 AFFINE_VOL_CACHE ?= $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/affine-vol
@@ -9,7 +10,8 @@ PYTHON ?= python3
 EVCXR_VERSION := 0.22.0
 
 # Notebooks run in their own folder, so relative settings are made absolute here.
-absolute = $(if $(filter /%,$(firstword $(1))),$(1),$(CURDIR)/$(1))
+at-home = $(subst ^~/,$(HOME)/,^$(1))
+absolute = $(if $(filter ~/%,$(firstword $(1))),$(call at-home,$(1)),$(if $(filter /%,$(firstword $(1))),$(1),$(CURDIR)/$(1)))
 override AFFINE_VOL_CACHE := $(call absolute,$(AFFINE_VOL_CACHE))
 export AFFINE_VOL_CACHE
 ifneq ($(AFFINE_VOL_DATA),)
@@ -32,24 +34,23 @@ NAMED := $(if $(ONLY),"$(ONLY)")
 .PHONY: course test lab accept data site bench lint help clean kernel run rust-tests FORCE
 
 course: run ## Run every notebook and check its figures (the default)
-	@$(XTASK) check $(NAMED)
+	@$(XTASK) check -- $(NAMED)
 
 test: run rust-tests python-dev ## The same, after the Rust tests and the tests of the runner
 	@echo "Testing the runner in the real kernel (about 2 minutes)"
 	@$(call python,dev) -m pytest --quiet tools/tests
-	@$(XTASK) check $(NAMED)
+	@$(XTASK) check -- $(NAMED)
 
-notebooks/%.ipynb: kernel python-run data FORCE ## Run and check one notebook
+notebooks/%.ipynb: python-run kernel data FORCE ## Run and check one notebook
 	@$(call python,run) -m tools.run "$*"
-	@$(XTASK) check "$*"
+	@$(XTASK) check -- "$*"
 
 accept: run ## Make the present figures the baselines (ONLY=NAME for one notebook)
-	@$(XTASK) accept $(NAMED)
+	@$(XTASK) accept -- $(NAMED)
 
-lab: kernel python-lab data ## Open JupyterLab with the kernel ready (LAB_FLAGS are passed on)
+lab: python-lab python-run kernel data ## Open JupyterLab with the kernel ready (LAB_FLAGS are passed on)
 	@$(call python,lab) -m tools.warm
-	@# JupyterLab hides the stored figures of a notebook that it does not trust.
-	@$(call python,lab) -m jupyter trust --log-level=ERROR notebooks/*.ipynb > /dev/null
+	@$(call python,lab) -m tools.trust
 	@$(call python,lab) -m jupyterlab --ServerApp.root_dir=. --LabApp.default_url=/lab/tree/notebooks \
 		--MappingKernelManager.default_kernel_name=rust $(LAB_FLAGS)
 
@@ -60,7 +61,7 @@ data: ## Download the market files, or verify those in AFFINE_VOL_DATA
 	@test -e "$${CARGO_TARGET_DIR:-target}/debug/xtask" || echo "Compiling the figure check (about half a minute)"
 	@$(XTASK) fetch
 
-bench: kernel python-bench data ## Time the library beside QuantLib and NumPy (CASES picks some)
+bench: python-bench kernel data ## Time the library beside QuantLib and NumPy (CASES picks some)
 	@echo "Benchmarking (about 4 minutes, and 2 more to compile); keep the machine quiet"
 	@AFFINE_VOL_PYTHON=$(call python,bench) AFFINE_VOL_PROGRESS=0 \
 		cargo bench --quiet --locked --features market --bench against_peers -- $(CASES)
@@ -80,7 +81,7 @@ clean: ## Forget the executed notebooks, the report and the site; the cache stay
 help: ## List these commands
 	@sed -n 's/^\([a-z%./]*\):.*## /\1	/p' Makefile | sed 's/%/NAME/' | expand -t 22
 
-run: kernel python-run data
+run: python-run kernel data
 	@$(call python,run) -m tools.run $(NAMED)
 
 rust-tests:

@@ -18,7 +18,11 @@ def main(name: str) -> None:
     """Install `requirements/NAME.txt`, with the versions in `requirements/pins.txt`."""
     if sys.version_info < OLDEST_PYTHON:
         sys.exit("The course needs Python 3.11 or later. Name one with `make PYTHON=python3.11`.")
-    folder = Path(os.environ["AFFINE_VOL_CACHE"]) / f"python-{name}"
+    cache = Path(os.environ["AFFINE_VOL_CACHE"])
+    if cache.resolve().is_relative_to(REQUIREMENTS.parents[1]):
+        # Cargo would take the kernel's crates for stray members of the project's workspace.
+        sys.exit(f"AFFINE_VOL_CACHE={cache} is not allowed: it must be outside the checkout.")
+    folder = cache / f"python-{name}"
     wanted, pins = REQUIREMENTS / f"{name}.txt", REQUIREMENTS / "pins.txt"
     description = sys.version + wanted.read_text() + pins.read_text()
     stamp, python = folder / "installed", folder / "bin/python"

@@ -77,8 +77,10 @@ def contents(caption: str, pages: str) -> str:
 def stage(folder: Path) -> None:
     """Lay out Sphinx's sources as in the checkout, so that relative links hold."""
     shutil.copytree(ROOT / "docs", folder / "docs")
-    for part in ("notebooks", "static"):
-        (folder / part).mkdir()
+    # Sphinx publishes only the files that a page shows, such as an image beside a notebook.
+    others = shutil.ignore_patterns("*.ipynb", "*.md", "*.rst", ".*")
+    shutil.copytree(ROOT / "notebooks", folder / "notebooks", ignore=others)
+    (folder / "static").mkdir()
     shutil.copy(ROOT / "tools/pages.css", folder / "static")
     pictures = [
         one for path in all_notebooks() for one in stage_notebook(path, folder / "notebooks")

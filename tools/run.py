@@ -5,8 +5,10 @@ import json
 import os
 import re
 import sys
-from concurrent.futures import ProcessPoolExecutor, as_completed
+from collections.abc import Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wait
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import nbformat
@@ -58,14 +60,17 @@ def files_fingerprint(*folders: Path) -> str:
         for path in sorted(folder.rglob("*")):
             hidden = any(part.startswith(".") for part in path.relative_to(folder).parts)
             if path.is_file() and path.suffix != ".ipynb" and not hidden:
-                digest.update(f"{path} {path.stat().st_size} {path.stat().st_mtime_ns}".encode())
+                with path.open("rb") as file:
+                    digest.update(os.fsencode(path) + hashlib.file_digest(file, "sha256").digest())
     return digest.hexdigest()
 
 
 def plan(sources: list[Path]) -> list[Job]:
     """Read the notebooks. Prose is not among their inputs, so editing it runs nothing again."""
     common = library_fingerprint() + files_fingerprint(ROOT / "notebooks", ROOT / "data/statistics")
-    data = files_fingerprint(Path(os.environ.get("AFFINE_VOL_DATA") or ROOT / "data/market"))
+    # `make data` has verified the market files, so it only matters which of them are there.
+    folder = Path(os.environ.get("AFFINE_VOL_DATA") or ROOT / "data/market")
+    data = sorted(map(str, folder.glob("*")))
     jobs = []
     for source in sources:
         notebook = read_notebook(source)
@@ -86,6 +91,18 @@ def run(job: Job, timeout: int) -> str:
     return f"{job.source.stem}: {record['seconds']:.0f} s{verdict}"
 
 
+def run_all(jobs: list[Job], workers: int, timeout: int) -> Iterator[str]:
+    """Run the jobs in order. None is queued before a worker is free, so an interrupt ends it."""
+    waiting = iter(jobs)
+    running: set[Future[str]] = set()
+    with ProcessPoolExecutor(workers) as pool:
+        while running := running | {
+            pool.submit(run, job, timeout) for job in islice(waiting, workers - len(running))
+        }:
+            finished, running = wait(running, return_when=FIRST_COMPLETED)
+            yield from (future.result() for future in finished)
+
+
 def main(names: list[str]) -> None:
     """Run the named notebooks, or all."""
     folder = ROOT / "notebooks"
@@ -98,17 +115,12 @@ def main(names: list[str]) -> None:
     timeout = setting("AFFINE_VOL_TIMEOUT", 900)
     warm(market=any(job.market for job in jobs))
     print(f"Running {len(jobs)} notebook(s), {workers} at a time (about 30 s each)", flush=True)
-    # The course's later notebooks are the slow ones, and no core should wait at the end.
-    jobs.reverse()
-    pool = ProcessPoolExecutor(workers)
     try:
-        running = as_completed(pool.submit(run, job, timeout) for job in jobs)
-        for count, finished in enumerate(running, start=1):
-            print(f"  [{count}/{len(jobs)}] {finished.result()}", flush=True)
+        # The course's later notebooks are the slow ones, and no core should wait at the end.
+        for count, line in enumerate(run_all(jobs[::-1], workers, timeout), start=1):
+            print(f"  [{count}/{len(jobs)}] {line}", flush=True)
     except KeyboardInterrupt:
         sys.exit("Interrupted. The next run starts with the notebooks that are left.")
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 if __name__ == "__main__":

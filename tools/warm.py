@@ -38,7 +38,9 @@ def compile_library(features: list[str]) -> None:
 def warm(market: bool = True) -> None:
     """Make sure that a kernel started now finds the library compiled."""
     kernel.install()
-    built = f"{ROOT} {library_fingerprint()}"
+    # Cargo goes by the sources' times, so a fresh checkout of the same text is compiled again.
+    touched = max(path.stat().st_mtime_ns for path in (ROOT / "src").rglob("*.rs"))
+    built = f"{ROOT} {library_fingerprint()} {touched}"
     wanted = {f"{built} {name}": name for name in (["plain", "market"] if market else ["plain"])}
     if wanted.keys() <= set(kernel.stamp_of(kernel.TEMPLATE).splitlines()):
         return

@@ -34,11 +34,7 @@ jobs:
             target
           key: ${{ runner.os }}-1.95-${{ hashFiles('Cargo.lock', 'Makefile', 'tools/requirements/*') }}
           restore-keys: ${{ runner.os }}-1.95-
-      - run: make test
+      - run: make data
+      # With the folder named, a missing market file is a failure and not a skipped figure.
+      - run: make test AFFINE_VOL_DATA=data/market
       - run: make lint
-      - name: Keep the figure report
-        if: failure()
-        uses: actions/upload-artifact@v4
-        with:
-          name: figure-report
-          path: build/report.html

@@ -47,7 +47,7 @@ impl MittagLeffler {
         check::that(alpha > 0.0 && alpha <= 2.0, "alpha", alpha, "in (0, 2]")?;
         check::that(beta > 0.0 && beta <= 100.0, "beta", beta, "in (0, 100]")?;
         // A larger β damps the largest terms, so the same cancellation comes further out.
-        let reach = SERIES_REACH + 1.5 * (beta - 1.0).clamp(0.0, 2.0);
+        let reach = SERIES_REACH + 2.0 * (beta - 2.0).clamp(0.0, 1.0);
         let radius = if alpha < 0.25 { 0.75 } else { reach.powf(alpha) };
         let mut series = vec![reciprocal_gamma(beta)];
         let mut power = 1.0;

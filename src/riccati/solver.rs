@@ -20,7 +20,7 @@ pub enum Solver {
         /// The error allowed in an implied volatility, from 1e-13 to 1e-2. The default is 1e-9.
         tolerance: f64,
     },
-    /// The rational approximation of this order, 2 to 6. It is good to about 1e-3 in vol.
+    /// The rational approximation of this order, 2 to 6. It errs by some 1e-3 in vol.
     Pade(usize),
     /// The fractional Adams scheme with this many steps. Its corrector is a quadratic equation
     /// and is solved exactly, so it is stable. The error falls like steps^−min(1 + α, 2).

@@ -147,6 +147,8 @@ fn the_lectures_rough_objective_and_fit() -> Result<()> {
     let fit = acf.fit_rough()?;
     assert_relative(fit.parameters.alpha(), 0.633316, 1e-4);
     assert_relative(fit.parameters.scale, 13.6592, 1e-3);
+    // R's optimiser stopped short: SciPy, on the same objective, also ends here.
+    assert_close(fit.parameters.scale, 13.6627, 1e-4);
     assert!(fit.report.objective <= 327.261726, "{}", fit.report);
     Ok(())
 }

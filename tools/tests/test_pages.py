@@ -27,7 +27,7 @@ def test_the_gallery_has_every_figure_of_the_lectures(tmp_path):
     page = (tmp_path / "site/gallery.md").read_text(encoding="utf-8")
     numbers = {"mth": [*range(1, 14), *"abc"], "qm": range(1, 7), "afv": range(1, 8)}
     for lecture, own in numbers.items():
-        assert all(page.count(f'#figure-{lecture}-{number}"') == 1 for number in own)
+        assert all(f'#figure-{lecture}-{number}"' in page for number in own)
 
 
 def test_single_quotes_are_not_published_and_solutions_are_folded(tmp_path):

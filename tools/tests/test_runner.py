@@ -160,6 +160,9 @@ def test_only_changed_code_or_a_failure_runs_a_notebook_again(tmp_path, monkeypa
     assert not job_for(notebook_of("1 + 2")).is_done()
     (source.parent / "quotes.csv").write_text("an input beside the notebook")
     assert not job_for(notebook).is_done()
+    before = job_for(notebook).inputs
+    (source.parent / "quotes.csv").write_text("an input beside the notebook")
+    assert job_for(notebook).inputs == before
 
     broken = job_for(notebook_of("1 +"))
     run.run(broken, 300)
