@@ -62,7 +62,7 @@ data: ## Download the market files, or verify those in AFFINE_VOL_DATA
 	@$(XTASK) fetch
 
 bench: python-bench kernel data ## Time the library beside QuantLib and NumPy (CASES picks some)
-	@echo "Benchmarking (about 4 minutes, and 2 more to compile); keep the machine quiet"
+	@echo "Benchmarking (about 5 minutes, and 2 more to compile); keep the machine quiet"
 	@AFFINE_VOL_PYTHON=$(call python,bench) AFFINE_VOL_PROGRESS=0 \
 		cargo bench --quiet --locked --features market --bench against_peers -- $(CASES)
 

@@ -9,6 +9,8 @@ use serde::Deserialize;
 
 pub type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
+const ROUNDS: usize = 4;
+
 /// The best time of `job` on `threads` threads, and its result. It runs at least three times and
 /// for at least a second.
 pub fn time<T: Send>(threads: usize, job: impl Fn() -> Result<T> + Sync) -> Outcome<(f64, T)> {
@@ -24,6 +26,29 @@ pub fn time<T: Send>(threads: usize, job: impl Fn() -> Result<T> + Sync) -> Outc
         }
     };
     Ok(with_threads(threads, repeat)??)
+}
+
+/// Runs two timings in turn, several times, and keeps the best of each. A slow spell of the machine
+/// then cannot fall on one side alone.
+pub fn in_turn<A, B>(
+    first: impl Fn() -> Outcome<(f64, A)>,
+    second: impl Fn() -> Outcome<(f64, B)>,
+) -> Outcome<((f64, A), (f64, B))> {
+    let (mut a, mut b) = (first()?, second()?);
+    for _ in 1..ROUNDS {
+        (a.0, b.0) = (a.0.min(first()?.0), b.0.min(second()?.0));
+    }
+    Ok((a, b))
+}
+
+/// The best time of `job` on one thread and its result, and those of a peer, taken in turn.
+pub fn race<T: Send>(
+    job: impl Fn() -> Result<T> + Sync,
+    rival: impl Fn() -> Outcome<Peer>,
+) -> Outcome<(f64, T, Peer)> {
+    let ((ours, result), (seconds, peer)) =
+        in_turn(|| time(1, &job), || rival().map(|peer| (peer.seconds, peer)))?;
+    Ok((ours, result, Peer { seconds, ..peer }))
 }
 
 #[derive(Deserialize)]

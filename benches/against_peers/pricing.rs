@@ -8,10 +8,11 @@ use crate::harness::*;
 pub fn heston() -> Outcome {
     println!("Heston: the one-year BCC smile, 101 strikes, one thread");
     let (k, Heston { v0, v_bar, lambda, eta, rho }) = (linspace(-0.5, 0.5, 101), Heston::BCC);
-    let (ours, smile) = time(1, || std::hint::black_box(Heston::BCC).smile(1.0, &k))?;
-    let theirs = peer(json!({
+    let request = json!({
         "case": "heston", "v0": v0, "v_bar": v_bar, "lambda": lambda, "eta": eta, "rho": rho, "expiry": 1.0, "log_strikes": k,
-    }))?;
+    });
+    let (ours, smile, theirs) =
+        race(|| std::hint::black_box(Heston::BCC).smile(1.0, &k), || peer(request.clone()))?;
     milliseconds(&theirs.name, theirs.seconds);
     milliseconds("affine-vol", ours);
     at_least("times as fast", theirs.seconds / ours, 10.0);
@@ -36,22 +37,25 @@ pub fn rough() -> Outcome {
         };
         largest_gap(&vols, &peer.values.iter().zip(&k).map(vol).collect::<Vec<_>>())
     };
-    let (pade, adams) =
-        (quantlib_rough("pade", &[(1.0, &k)])?, quantlib_rough("adams", &[(1.0, &k)])?);
     let report = |name: &str, seconds: f64, error: f64| {
         line(name, format_args!("{:.3} ms, error in vol {error:.1e}", 1e3 * seconds))
     };
-    report(&pade.name, pade.seconds, error(&pade));
-    report(&adams.name, adams.seconds, error(&adams));
-    let mut ours = Vec::new();
-    for solver in [Solver::default(), Solver::Pade(3), Solver::Adams(1024)] {
-        let (seconds, found) = time(1, || smile(solver))?;
-        let error = found.distance(&reference)?;
-        report(&format!("affine-vol, {solver:?}"), seconds, error);
-        ours.push((seconds, error));
+    for (solver, method, goal) in [
+        (Solver::default(), "pade", Some(1.0)),
+        (Solver::Pade(3), "pade", Some(10.0)),
+        (Solver::Adams(1024), "adams", None),
+    ] {
+        let (ours, found, theirs) =
+            race(|| smile(solver), || quantlib_rough(method, &[(1.0, &k)]))?;
+        let distance = found.distance(&reference)?;
+        report(&theirs.name, theirs.seconds, error(&theirs));
+        report(&format!("affine-vol, {solver:?}"), ours, distance);
+        if let Some(goal) = goal {
+            at_least("times as fast", theirs.seconds / ours, goal);
+        }
+        if let Solver::Accurate { tolerance } = solver {
+            at_most("its error in vol", distance, tolerance);
+        }
     }
-    at_least("the accurate solver, times as fast as their Padé", pade.seconds / ours[0].0, 1.0);
-    at_most("its error in vol", ours[0].1, 1e-9);
-    at_least("our Padé, times as fast as theirs", pade.seconds / ours[1].0, 10.0);
     Ok(())
 }

@@ -36,7 +36,8 @@ pub fn hqe() -> Outcome {
             "steps": steps, "paths": their_paths, "seed": 1, "log_strikes": LOG_STRIKES,
         }))?;
         let baseline = nanoseconds(&theirs.name, theirs.seconds, steps, their_paths);
-        let (one, smile) = time(1, || simulate(steps, paths))?;
+        let on = |threads| time(threads, || simulate(steps, paths));
+        let ((one, smile), (two, _)) = in_turn(|| on(1), || on(2))?;
         let ours = nanoseconds("affine-vol, one thread", one, steps, paths);
         nanoseconds(
             "its random numbers alone",
@@ -45,11 +46,7 @@ pub fn hqe() -> Outcome {
             paths,
         );
         at_least("times as fast", baseline / ours, goal);
-        at_least(
-            "two threads, times as fast as one",
-            one / time(2, || simulate(steps, paths))?.0,
-            1.8,
-        );
+        at_least("two threads, times as fast as one", one / two, 1.8);
 
         let (prices, errors) = theirs.values.split_at(LOG_STRIKES.len());
         let gap = |(ours, (price, error)): (Estimate, (&Option<f64>, &Option<f64>))| {

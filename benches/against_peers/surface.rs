@@ -22,16 +22,17 @@ pub fn swaps() -> Outcome {
     let quotes = quotes("Swaps and the leverage fit")?;
     let rows: Vec<Quote> =
         quotes.rows().iter().copied().filter(|quote| quote.mid().is_some()).collect();
-    let (ours, (swaps, fit)) = time(1, || {
+    let job = || {
         let swaps = Fukasawa::default().swaps(&quotes)?;
         let fit = swaps.fit_leverage()?;
         Ok((swaps, fit))
-    })?;
+    };
     let column = |field: fn(&Quote) -> Option<f64>| rows.iter().map(field).collect::<Vec<_>>();
-    let theirs = peer(json!({
+    let request = json!({
         "case": "swaps", "expiry": column(|q| Some(q.expiry)), "strike": column(|q| Some(q.strike)),
         "forward": column(|q| Some(q.forward)), "bid": column(|q| q.bid), "ask": column(|q| q.ask),
-    }))?;
+    });
+    let (ours, (swaps, fit), theirs) = race(job, || peer(request.clone()))?;
     milliseconds(&theirs.name, theirs.seconds);
     milliseconds("affine-vol", ours);
     at_least("times as fast", theirs.seconds / ours, 10.0);
@@ -57,11 +58,8 @@ pub fn pricing_and_fit() -> Outcome {
             .map(|slice| model.smile(slice.expiry, &slice.log_strikes))
             .collect::<Result<Vec<Smile>>>()
     };
-    let (ours, found) = time(1, || smiles(1e-7))?;
-    let theirs = quantlib_rough(
-        "pade",
-        &slices.iter().map(|slice| (slice.expiry, &slice.log_strikes[..])).collect::<Vec<_>>(),
-    )?;
+    let grid: Vec<_> = slices.iter().map(|slice| (slice.expiry, &slice.log_strikes[..])).collect();
+    let (ours, found, theirs) = race(|| smiles(1e-7), || quantlib_rough("pade", &grid))?;
     milliseconds(&theirs.name, theirs.seconds);
     milliseconds("affine-vol, tolerance 1e-7", ours);
     at_least("times as fast", theirs.seconds / ours, 1.0);

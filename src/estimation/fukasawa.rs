@@ -3,8 +3,8 @@
 use super::swap_curve::Contents;
 use super::{BidMidAsk, QuoteSlice, Quotes, SkippedExpiry, SwapCurve, SwapRow};
 use crate::error::{Error, Result};
-use crate::numerics::normal_cdf;
 use crate::numerics::qags::Qags;
+use crate::numerics::special::quick_normal_cdf;
 use crate::numerics::stineman::Stineman;
 
 /// Fewer points give the smile no curvature.
@@ -131,7 +131,7 @@ fn total_variance_in_y(slice: &QuoteSlice, vols: &[f64], swap: Swap) -> Stineman
 
     let mut points: Vec<(f64, f64)> = Vec::with_capacity(quotes.len());
     for (z, variance) in quotes {
-        let y = normal_cdf(z);
+        let y = quick_normal_cdf(z);
         // Far in the wings y rounds to 0 or 1. Of the quotes that tie there, only the one nearest
         // the money borders an interval with any weight.
         match points.last_mut().filter(|last| y - last.0 <= Stineman::LEAST_GAP) {

@@ -38,3 +38,13 @@ pub(crate) fn reciprocal_gamma(x: f64) -> f64 {
 pub(crate) fn mean_decay(x: f64) -> f64 {
     if x == 0.0 { 1.0 } else { -(-x).exp_m1() / x }
 }
+
+/// [`normal_cdf`] with one exponential in place of two. The left tail loses a factor x² in accuracy.
+pub(crate) fn quick_normal_cdf(x: f64) -> f64 {
+    let scaled = x.abs() * FRAC_1_SQRT_2;
+    if scaled < 1.25 {
+        return normal_cdf(x);
+    }
+    let tail = 0.5 * DefaultSpecialFn::erfcx(scaled) * (-scaled * scaled).exp();
+    if x < 0.0 { tail } else { 1.0 - tail }
+}

@@ -87,10 +87,11 @@ fn slopes(chords: &[(f64, f64)]) -> Vec<f64> {
         [] => Vec::new(),
         [(dx, dy)] => vec![dy / dx; 2],
         [first, .., last] => {
-            let inner: Vec<f64> = chords.windows(2).map(circle).collect();
-            let (start, end) =
-                (end_slope(first, inner[0]), end_slope(last, inner[inner.len() - 1]));
-            [start].into_iter().chain(inner).chain([end]).collect()
+            let mut slopes = Vec::with_capacity(chords.len() + 1);
+            slopes.push(end_slope(first, circle(&chords[..2])));
+            slopes.extend(chords.windows(2).map(circle));
+            slopes.push(end_slope(last, slopes[chords.len() - 1]));
+            slopes
         }
     }
 }
