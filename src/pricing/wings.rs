@@ -76,7 +76,7 @@ pub(super) fn resolve(
         // First few lines, each serving many strikes; then more lines and more digits.
         // The solver needs many nodes near the explosion, so the first lines keep away from it.
         let easy = wing.moments.partition_point(|moment| moment.depth < 0.85 * wing.limit).max(1);
-        wing.price(transform, &mut open, &wing.moments[..easy], 5.0, 0.1);
+        wing.price(transform, &mut open, &wing.moments[..easy], 3.0, 0.1);
         open.retain(|point| point.implied_vol.is_none());
         wing.price(transform, &mut open, &wing.moments, 1.0, 1e-6);
     }

@@ -164,7 +164,7 @@ impl<'a> Grids<'a> {
     pub fn first_size(&self, stretch: u32, goal: Goal) -> usize {
         let digits = (-if goal.log > 0.0 { goal.log } else { goal.allowed(0.0.into()) }.log10())
             .clamp(3.0, 14.0);
-        let wanted = ((digits - 2.4) * (1.1 + 0.5 * f64::from(stretch.min(6))))
+        let wanted = ((digits - 1.2) * (1.1 + 0.5 * f64::from(stretch.min(6))))
             .min(0.6 * goal.max_size as f64);
         SIZES.partition_point(|&size| (size as f64) < wanted).min(SIZES.len() - 4)
     }
