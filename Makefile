@@ -62,7 +62,7 @@ data: ## Download the market files, or verify those in AFFINE_VOL_DATA
 	@$(XTASK) fetch
 
 bench: python-bench kernel data ## Time the library beside QuantLib and NumPy (CASES picks some)
-	@echo "Benchmarking (about 5 minutes, and 2 more to compile); keep the machine quiet"
+	@echo "Benchmarking (about 5 minutes, and 4 more to compile); keep the machine quiet"
 	@AFFINE_VOL_PYTHON=$(call python,bench) AFFINE_VOL_PROGRESS=0 \
 		cargo bench --quiet --locked --features market --bench against_peers -- $(CASES)
 
@@ -85,13 +85,13 @@ run: python-run kernel data
 	@$(call python,run) -m tools.run $(NAMED)
 
 rust-tests:
-	@echo "Running the Rust tests (about 2 minutes, and 3 more to compile the first time)"
+	@echo "Running the Rust tests (about 3 minutes, and 4 more to compile the first time)"
 	cargo test --locked --workspace --all-features
 
 # At these settings the kernel builds in half the time, and cells run as fast.
 kernel:
 	@test -x "$(AFFINE_VOL_EVCXR)" || { \
-		echo "Building the Rust kernel for Jupyter, once (about 7 minutes on two cores)"; \
+		echo "Building the Rust kernel for Jupyter, once (about 6 minutes on two cores)"; \
 		CARGO_PROFILE_RELEASE_OPT_LEVEL=1 CARGO_PROFILE_RELEASE_CODEGEN_UNITS=256 CARGO_PROFILE_RELEASE_LTO=off \
 		cargo install --quiet --locked evcxr_jupyter@$(EVCXR_VERSION) \
 			--target-dir "$(AFFINE_VOL_CACHE)/evcxr-build" --root "$(AFFINE_VOL_CACHE)/evcxr-$(EVCXR_VERSION)" \
